@@ -1,0 +1,143 @@
+// The LP is a multiple-choice knapsack relaxation, so greed solves it: see docs/mechanism.md.
+import { buildHulls, type Hulls } from "./hulls.js";
+import { type Allocation, costAt, type Problem, totalPrecision } from "./problem.js";
+import { Supply } from "./supply.js";
+import { PRECISION_SLACK } from "./terms.js";
+
+/** Precision that the optimum leaves unbought, from one provider at one price. */
+interface Offer {
+  provider: number;
+  price: number;
+  width: number;
+}
+
+interface Purchase extends Omit<Allocation, "contributions"> {
+  /** Precision beyond the requirement, when the cheapest outcomes alone exceed it. */
+  excess: number;
+  /** What is left of the marginal step. */
+  leftover: Offer[];
+}
+
+/** Solves a feasible LP, and every LP with one provider removed, in expected linear time. */
+export function solveFast(problem: Problem): Allocation {
+  const hulls = buildHulls(problem);
+  const supply = new Supply(problem, hulls);
+  const { excess, leftover, ...purchase } = buyCheapest(problem, hulls, supply);
+  const standby = new Standby(problem, [...leftover, ...nextOffers(problem, hulls, supply)]);
+
+  const { precisions } = problem;
+  const { rungs, lottery } = purchase;
+  const contributions = new Float64Array(problem.providers);
+  // Most providers have nothing on standby, so their replacement depends on their rung alone.
+  const replacementByRung = precisions.map((precision) => standby.cost(precision - excess));
+  for (let provider = 0; provider < rungs.length; provider++) {
+    contributions[provider] =
+      replacementByRung[rungs[provider]!]! - costAt(problem, provider, rungs[provider]!);
+  }
+  for (const provider of standby.providers()) {
+    const rung = rungs[provider]!;
+    let precision = precisions[rung]!;
+    let cost = costAt(problem, provider, rung);
+    if (lottery?.provider === provider) {
+      precision += lottery.probability * (precisions[lottery.upperRung]! - precision);
+      cost += lottery.probability * (costAt(problem, provider, lottery.upperRung) - cost);
+    }
+    contributions[provider] = standby.cost(precision - excess, provider) - cost;
+  }
+  return { ...purchase, contributions };
+}
+
+function buyCheapest(problem: Problem, hulls: Hulls, supply: Supply): Purchase {
+  const { required, terms } = problem;
+  const slack = required * PRECISION_SLACK;
+  const rungs = hulls.cheapestRungs.slice();
+  const whole: Purchase = { rungs, lottery: null, shortfall: 0, clearingPrice: 0, excess: 0, leftover: [] };
+
+  const missing = required - totalPrecision(problem, rungs);
+  if (missing <= slack) return { ...whole, excess: Math.max(0, -missing) };
+
+  const steps = supply.take(missing - slack);
+  for (let i = 0; i < steps.length; i++) {
+    const provider = hulls.owners[steps[i]!]!;
+    rungs[provider] = Math.max(rungs[provider]!, hulls.toRungs[steps[i]!]!);
+  }
+  const overshoot = totalPrecision(problem, rungs) - required;
+  if (overshoot < -slack && terms.reservePrice !== null) {
+    return { ...whole, shortfall: -overshoot, clearingPrice: terms.reservePrice };
+  }
+
+  const marginal = steps.at(-1)!;
+  const price = hulls.prices[marginal]!;
+  if (overshoot <= slack) return { ...whole, clearingPrice: price };
+
+  const provider = hulls.owners[marginal]!;
+  rungs[provider] = hulls.fromRungs[marginal]!;
+  const probability = (required - totalPrecision(problem, rungs)) / supply.width(marginal);
+  return {
+    ...whole,
+    clearingPrice: price,
+    lottery: { provider, upperRung: hulls.toRungs[marginal]!, probability },
+    leftover: [{ provider, price, width: overshoot }],
+  };
+}
+
+/** Enough to replace anyone: what a provider sells and what it has on standby add up to at most 1/v₁. */
+function nextOffers(problem: Problem, { owners, prices }: Hulls, supply: Supply): Offer[] {
+  return Array.from(supply.take(problem.precisions.at(-1)!))
+    .sort((a, b) => prices[a]! - prices[b]! || supply.compareTied(a, b))
+    .map((step) => ({ provider: owners[step]!, price: prices[step]!, width: supply.width(step) }));
+}
+
+/** The supply curve just past the margin, which prices the replacement of any one provider. */
+class Standby {
+  private readonly offers: Offer[];
+  private readonly offersByProvider = new Map<number, number[]>();
+  /** The precision and the cost of all offers before each one, and of them all. */
+  private readonly precisionBefore = [0];
+  private readonly costBefore = [0];
+  private readonly slack: number;
+  private readonly priceBeyond: number;
+
+  constructor(problem: Problem, offers: Offer[]) {
+    this.offers = offers;
+    this.slack = problem.required * PRECISION_SLACK;
+    // With no reserve price the auction is feasible without anyone, so only rounding lies beyond.
+    this.priceBeyond = problem.terms.reservePrice ?? 0;
+    offers.forEach(({ provider, price, width }, at) => {
+      this.precisionBefore.push(this.precisionBefore[at]! + width);
+      this.costBefore.push(this.costBefore[at]! + price * width);
+      this.offersByProvider.set(provider, [...(this.offersByProvider.get(provider) ?? []), at]);
+    });
+  }
+
+  providers(): Iterable<number> {
+    return this.offersByProvider.keys();
+  }
+
+  /** The least cost of this much more precision, from anyone but `excluded`. */
+  cost(precision: number, excluded = -1): number {
+    let reach = precision;
+    let excludedCost = 0;
+    for (const at of this.offersByProvider.get(excluded) ?? []) {
+      if (this.precisionBefore[at]! >= reach - this.slack) break;
+      const { price, width } = this.offers[at]!;
+      reach += width;
+      excludedCost += price * width;
+    }
+    return this.costUpTo(reach) - excludedCost;
+  }
+
+  private costUpTo(reach: number): number {
+    // The last offer that starts clearly before `reach`: a rounding crumb must not be bought from a dear one.
+    let low = -1;
+    let high = this.offers.length;
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (this.precisionBefore[middle]! < reach - this.slack) low = middle;
+      else high = middle - 1;
+    }
+    if (low < 0) return 0;
+    const price = this.offers[low]?.price ?? this.priceBeyond;
+    return this.costBefore[low]! + price * (reach - this.precisionBefore[low]!);
+  }
+}

@@ -1,0 +1,85 @@
+import { createRequire } from "node:module";
+import { Worker } from "node:worker_threads";
+import { invalidInput, NoisebidError } from "../errors.js";
+import type { WorkerReport } from "./highs-worker.js";
+import type { Allocation, Problem } from "./problem.js";
+import type { Terms } from "./terms.js";
+
+/** Set from `npm run bench:exact` and `npm run bench:solve`; docs/benchmarks.md has the times. */
+export const MAX_EXACT_PROVIDERS = 100;
+export const MAX_EXACT_LEVELS = 12;
+export const MAX_HIGHS_LP_COSTS = 40_000;
+const TIME_LIMIT_MS = 600_000;
+const IDLE_WORKER_MS = 5_000;
+
+export interface Supervision {
+  /** Called as HiGHS finishes each of its n + 1 programs. */
+  onProgress?: (solved: number, total: number) => void;
+  signal?: AbortSignal;
+}
+
+export function requireWithinHighsLimits({ guarantee, levels }: Terms, providers: number): void {
+  const size = `${providers} providers and ${levels.length} levels`;
+  if (guarantee === "exact" && (providers > MAX_EXACT_PROVIDERS || levels.length > MAX_EXACT_LEVELS)) {
+    throw invalidInput(
+      `The exact guarantee takes at most ${MAX_EXACT_PROVIDERS} providers and ${MAX_EXACT_LEVELS} levels, ` +
+        `and this auction has ${size}. Use the strict guarantee: its margin costs little in a large market.`,
+    );
+  }
+  if (providers * levels.length > MAX_HIGHS_LP_COSTS) {
+    throw invalidInput(
+      `HiGHS takes at most ${MAX_HIGHS_LP_COSTS} costs, and this auction has ${size}. Use the fast solver.`,
+    );
+  }
+}
+
+// One worker serves the process, a solve at a time, which bounds memory however many rounds clear at once.
+let worker: Worker | undefined;
+let idleTimer: NodeJS.Timeout | undefined;
+let queue: Promise<unknown> = Promise.resolve();
+
+function retireWorker(): void {
+  void worker?.terminate();
+  worker = undefined;
+}
+
+export function solveWithHighs(problem: Problem, supervision: Supervision): Promise<Allocation> {
+  const solving = queue.then(() => runOnWorker(problem, supervision));
+  queue = solving.catch(() => {});
+  return solving;
+}
+
+async function runOnWorker(problem: Problem, { onProgress, signal }: Supervision): Promise<Allocation> {
+  signal?.throwIfAborted();
+  clearTimeout(idleTimer);
+  const script = createRequire(import.meta.url).resolve("#dist/packages/core/src/auction/highs-worker.js");
+  worker ??= new Worker(script, { execArgv: [] });
+  const running = worker;
+  let unwatch = (): void => {};
+  try {
+    return await new Promise<Allocation>((resolve, reject) => {
+      const fail = (message: string): void => reject(new NoisebidError("SOLVER_FAILED", message));
+      const onAbort = (): void => reject(signal?.reason);
+      const onError = (error: Error): void => fail(`HiGHS crashed: ${error.message}`);
+      const onReport = (report: WorkerReport): void => {
+        if ("solved" in report) onProgress?.(report.solved, problem.providers + 1);
+        else if ("failure" in report) fail(report.failure);
+        else resolve(report.allocation);
+      };
+      const limit = setTimeout(fail, TIME_LIMIT_MS, "HiGHS did not prove an optimum within ten minutes.");
+      signal?.addEventListener("abort", onAbort);
+      running.on("message", onReport).on("error", onError).postMessage(problem);
+      unwatch = () => {
+        clearTimeout(limit);
+        signal?.removeEventListener("abort", onAbort);
+        running.off("message", onReport).off("error", onError).unref();
+      };
+    });
+  } catch (error) {
+    retireWorker();
+    throw error;
+  } finally {
+    unwatch();
+    idleTimer = setTimeout(retireWorker, IDLE_WORKER_MS).unref();
+  }
+}

@@ -1,0 +1,71 @@
+import { requiredPrecision, type Terms } from "./terms.js";
+
+/** The rung of a provider that is not bought. Rungs 1 to m are the levels, from least to most precise. */
+export const NOT_BOUGHT = 0;
+
+/** Prices of precision this close, relatively, are a tie: only rounding tells them apart. */
+export const PRICE_TIE = 1e-11;
+
+/** An auction in the flat form that both solvers read. It can be posted to a worker. */
+export interface Problem {
+  terms: Terms;
+  providers: number;
+  /** Row-major: a row for each provider, a column for each of `terms.levels`. Infinity is "not offered". */
+  costs: Float64Array;
+  /** Ties go to the name that sorts first, or without names to the earlier row. */
+  names: readonly string[] | null;
+  required: number;
+  /** By rung: its precision, and its column in `costs`. */
+  precisions: Float64Array;
+  columns: Int32Array;
+}
+
+/** What a solver finds. */
+export interface Allocation {
+  /** Each provider's rung; for the provider with a lottery, its less precise one. */
+  rungs: Uint8Array;
+  lottery: { provider: number; upperRung: number; probability: number } | null;
+  /** For each provider, the optimum without it less the optimum with it. */
+  contributions: Float64Array;
+  shortfall: number;
+  clearingPrice: number | null;
+}
+
+export function createProblem(terms: Terms, costs: Float64Array, names: readonly string[] | null): Problem {
+  const { levels } = terms;
+  const coarsestFirst = levels.map((_, column) => column).sort((a, b) => levels[b]! - levels[a]!);
+  return {
+    terms,
+    providers: costs.length / levels.length,
+    costs,
+    names,
+    required: requiredPrecision(terms),
+    precisions: Float64Array.from([0, ...coarsestFirst.map((column) => 1 / levels[column]!)]),
+    columns: Int32Array.from([-1, ...coarsestFirst]),
+  };
+}
+
+export function costAt({ terms, costs, columns }: Problem, provider: number, rung: number): number {
+  if (rung === NOT_BOUGHT) return terms.participation === "optional" ? 0 : Infinity;
+  return costs[provider * terms.levels.length + columns[rung]!]!;
+}
+
+export const varianceAt = ({ terms, columns }: Problem, rung: number): number | null =>
+  rung === NOT_BOUGHT ? null : terms.levels[columns[rung]!]!;
+
+export function compareProviders({ names }: Problem, a: number, b: number): number {
+  if (names === null || a === b) return a - b;
+  return names[a]! < names[b]! ? -1 : 1;
+}
+
+/** Counts providers by rung first, so that the result does not depend on their order, even in the last bit. */
+export function totalPrecision({ precisions }: Problem, rungs: Uint8Array): number {
+  const counts = new Uint32Array(precisions.length);
+  for (let provider = 0; provider < rungs.length; provider++) counts[rungs[provider]!]!++;
+  return counts.reduce((total, count, rung) => total + count * precisions[rung]!, 0);
+}
+
+export const providersInTieOrder = (problem: Problem): number[] =>
+  Array.from({ length: problem.providers }, (_, provider) => provider).sort((a, b) =>
+    compareProviders(problem, a, b),
+  );
