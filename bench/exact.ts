@@ -1,0 +1,20 @@
+// How long the exact guarantee takes, up to the size that noisebid accepts.
+import { MAX_EXACT_LEVELS, MAX_EXACT_PROVIDERS } from "../packages/core/src/auction/highs-solver.js";
+import { solveMatrix } from "../packages/core/src/auction/solve.js";
+import { benchMatrix, COST_MODELS } from "./auctions.js";
+import { elapsedMs, machine } from "./measure.js";
+
+console.log(machine());
+const sizes = [
+  [10, 8],
+  [20, 8],
+  [MAX_EXACT_PROVIDERS, 8],
+  [MAX_EXACT_PROVIDERS, MAX_EXACT_LEVELS],
+] as const;
+for (const [providers, levels] of sizes) {
+  for (const [name, model] of Object.entries(COST_MODELS)) {
+    const [terms, costs] = benchMatrix(providers, model, levels);
+    const seconds = (await elapsedMs(() => solveMatrix({ ...terms, guarantee: "exact" }, costs))) / 1000;
+    console.log(`${providers} providers, ${levels} levels, ${name}: ${seconds.toFixed(1)} s`);
+  }
+}
