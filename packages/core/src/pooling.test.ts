@@ -1,0 +1,46 @@
+import { expect, test } from "vitest";
+import { chiSquaredTail, normalMultiplier, varianceForMargin, Z_95 } from "./distributions.js";
+import { pool } from "./pooling.js";
+
+test("pooling matches metafor's equal-effects model", () => {
+  const variances = [0.5, 1, 2, 0.25, 4, 1];
+  expect(
+    pool([10.2, 9.1, 11.4, 10.8, 8.7, 15].map((value, i) => ({ value, variance: variances[i] }))),
+  ).toEqual({
+    estimate: expect.closeTo(10.9228571429, 9),
+    variance: expect.closeTo(0.114285714286, 11),
+    interval: [expect.closeTo(10.2602683826, 9), expect.closeTo(11.5854459031, 9)],
+    heterogeneity: {
+      q: expect.closeTo(22.4004285714, 9),
+      pValue: expect.closeTo(0.000439329297462, 14),
+      iSquared: expect.closeTo(0.776789984885, 11),
+      disagree: true,
+    },
+  });
+});
+
+test("one estimate cannot disagree with itself", () => {
+  expect(pool([{ value: 0.1, variance: 0.3 }]).heterogeneity).toEqual({
+    q: 0,
+    pValue: 1,
+    iSquared: 0,
+    disagree: false,
+  });
+});
+
+test.each([2, 10, 400, 100_000])("the chi-squared tail with %d degrees is a Poisson sum", (degrees) => {
+  for (const deviations of [-0.9, 0, 0.1, 1, 4]) {
+    const half = (degrees + deviations * Math.sqrt(2 * degrees)) / 2;
+    let logTerm = -half;
+    let tail = 0;
+    for (let k = 0; k < degrees / 2; logTerm += Math.log(half / ++k)) tail += Math.exp(logTerm);
+    expect(chiSquaredTail(2 * half, degrees) / tail).toBeCloseTo(1, 7);
+  }
+});
+
+test("margins convert at the normal quantiles", () => {
+  expect(normalMultiplier(0.95)).toBeCloseTo(Z_95, 12);
+  expect(normalMultiplier(0.99)).toBeCloseTo(2.575829303548901, 12);
+  expect(normalMultiplier(0.5)).toBeCloseTo(0.6744897501960817, 12);
+  expect(varianceForMargin(0.5, 0.95)).toBeCloseTo(0.0650794, 6);
+});

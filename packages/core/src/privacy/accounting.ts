@@ -1,0 +1,92 @@
+/** What one answer reveals: pure ε for Laplace noise, zCDP ρ for Gaussian, and no bound for a plain sample. */
+export type PrivacyLoss =
+  { noise: "laplace"; epsilon: number } | { noise: "gaussian"; rho: number } | { noise: "none" };
+
+/** Losses are summed as whole multiples of 10⁻⁴⁰, so that 0.1 + 0.9 is 1 and no sum rounds down. */
+const DECIMALS = 40;
+export const LOSS_UNIT = 10n ** BigInt(DECIMALS);
+
+const divideUp = (numerator: bigint, denominator: bigint): bigint =>
+  (numerator + denominator - 1n) / denominator;
+
+/** Reads a number as the decimal that prints for it. */
+export function toLossUnitsUp(value: number): bigint {
+  const [mantissa, exponent] = value.toExponential().split("e") as [string, string];
+  const digits = mantissa.replace(".", "");
+  const shift = DECIMALS + Number(exponent) - (digits.length - 1);
+  return shift >= 0 ? BigInt(digits) * 10n ** BigInt(shift) : divideUp(BigInt(digits), 10n ** BigInt(-shift));
+}
+
+const fromLossUnits = (units: bigint): number => Number(`${units}e-${DECIMALS}`);
+
+/**
+ * The ε at which ρ-zCDP gives (ε, δ)-DP, rounded up (Canonne, Kamath and Steinke 2020, Proposition 12).
+ * Every order α > 1 gives a valid bound, so the search for the best one need not be exact.
+ */
+export function zcdpToEpsilonUp(rho: number, delta: number): number {
+  if (rho === 0) return 0;
+  const logInverseDelta = -Math.log(delta);
+  // The search is over α − 1, which keeps its digits when α is close to 1.
+  let low = 0;
+  let high = Math.sqrt(logInverseDelta / rho);
+  for (let step = 0; step < 64; step++) {
+    const middle = (low + high) / 2;
+    if (rho * middle * middle < logInverseDelta - Math.log1p(middle)) low = middle;
+    else high = middle;
+  }
+  const gain = rho * (1 + high) + logInverseDelta / high;
+  const relief = Math.log1p(high) / high + Math.log1p(1 / high);
+  return Math.max(0, gain * (1 + 1e-14) - relief * (1 - 1e-14));
+}
+
+/** A running total of losses, kept both ways, since either may give the smaller ε. */
+export class PrivacySpend {
+  static readonly NONE = new PrivacySpend(0n, 0n);
+
+  /** `null` is "unbounded". */
+  private readonly pureEpsilon: bigint | null;
+  private readonly rho: bigint | null;
+
+  private constructor(pureEpsilon: bigint | null, rho: bigint | null) {
+    this.pureEpsilon = pureEpsilon;
+    this.rho = rho;
+  }
+
+  static of(loss: PrivacyLoss): PrivacySpend {
+    if (loss.noise === "none") return new PrivacySpend(null, null);
+    if (loss.noise === "gaussian") return new PrivacySpend(null, toLossUnitsUp(loss.rho));
+    const epsilon = toLossUnitsUp(loss.epsilon);
+    return new PrivacySpend(epsilon, divideUp(epsilon * epsilon, 2n * LOSS_UNIT));
+  }
+
+  /** The least spend that covers each of these losses alone. */
+  static covering(losses: readonly PrivacyLoss[]): PrivacySpend {
+    const larger = (a: bigint, b: bigint): bigint => (a > b ? a : b);
+    return losses.reduce((most, loss) => most.combine(PrivacySpend.of(loss), larger), PrivacySpend.NONE);
+  }
+
+  plus(other: PrivacySpend): PrivacySpend {
+    return this.combine(other, (a, b) => a + b);
+  }
+
+  /** The total as the ε of (ε, δ); with δ = 0, as pure ε. */
+  epsilon(delta: number): number {
+    const pure = this.pureEpsilon === null ? Infinity : fromLossUnits(this.pureEpsilon);
+    return Math.min(pure, this.concentratedEpsilon(delta));
+  }
+
+  fits(epsilon: number, delta: number): boolean {
+    if (this.pureEpsilon !== null && this.pureEpsilon <= toLossUnitsUp(epsilon)) return true;
+    return this.concentratedEpsilon(delta) <= epsilon;
+  }
+
+  private concentratedEpsilon(delta: number): number {
+    return this.rho === null || delta === 0 ? Infinity : zcdpToEpsilonUp(fromLossUnits(this.rho), delta);
+  }
+
+  private combine(other: PrivacySpend, join: (a: bigint, b: bigint) => bigint): PrivacySpend {
+    const bounded = (a: bigint | null, b: bigint | null): bigint | null =>
+      a === null || b === null ? null : join(a, b);
+    return new PrivacySpend(bounded(this.pureEpsilon, other.pureEpsilon), bounded(this.rho, other.rho));
+  }
+}
