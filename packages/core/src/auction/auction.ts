@@ -3,7 +3,7 @@ import { invalidInput } from "../errors.js";
 import { parse } from "../parse.js";
 import { plural, quote } from "../text.js";
 import { createProblem, type Problem } from "./problem.js";
-import { fixTerms, MAX_MAGNITUDE, type Terms, type TermsInput, termsInputShape } from "./terms.js";
+import { fixTerms, MAX_MAGNITUDE, type Terms, type TermsInput, termsInputSchema } from "./terms.js";
 
 export const MAX_BIDS = 2_000_000;
 
@@ -17,9 +17,7 @@ export interface Auction extends TermsInput {
   bids: Bid[];
 }
 
-const termsSchema = z.strictObject(termsInputShape);
-
-const auctionSchema = termsSchema.extend({
+const auctionSchema = termsInputSchema.extend({
   // Each cost is checked as it is packed, where the message can name its provider and level.
   bids: z
     .custom<unknown[]>(Array.isArray, "must be a list of bids")
@@ -86,7 +84,7 @@ export function parseAuction(input: unknown, locate: BidLocator = (index) => `bi
 }
 
 export function parseMatrix(termsInput: unknown, costs: Float64Array): Problem {
-  const given = parse(termsSchema, termsInput, "terms");
+  const given = parse(termsInputSchema, termsInput, "terms");
   const width = given.levels.length;
   if (!(costs instanceof Float64Array) || costs.length % width !== 0) {
     throw invalidInput(`costs must be a Float64Array of whole rows, each with ${plural(width, "cost")}.`);

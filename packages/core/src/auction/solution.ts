@@ -16,7 +16,7 @@ export interface Award {
   lottery: Outcome[];
 }
 
-interface Totals {
+export interface Totals {
   requiredPrecision: number;
   /** The reported cost of what is bought. It leaves out the shortfall. */
   expectedCost: number;

@@ -38,7 +38,7 @@ export const participationSchema = z.enum(["all", "optional"]);
 export const guaranteeSchema = z.enum(["expected", "strict", "exact"]);
 
 /** Terms as an analyst writes them, with the defaults. */
-export const termsInputShape = {
+export const termsInputSchema = z.strictObject({
   levels: levelsSchema,
   targetVariance: varianceSchema,
   participation: participationSchema.default("optional"),
@@ -46,7 +46,7 @@ export const termsInputShape = {
   entranceReward: amountSchema.default(0),
   reservePrice: amountSchema.nullable().default(null),
   budget: amountSchema.nullable().default(null),
-};
+});
 
 /** What the analyst fixes before any bid. */
 export interface TermsInput {

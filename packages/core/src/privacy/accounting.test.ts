@@ -39,7 +39,3 @@ test("Gaussian noise has no pure ε, and a plain sample has no bound at all", ()
   expect([gaussian.fits(5.22, 1e-6), gaussian.fits(5.23, 1e-6)]).toEqual([false, true]);
   expect(spend({ noise: "none" }).fits(1e9, 0.5)).toBe(false);
 });
-
-test("a reservation covers the dearest level", () => {
-  expect(PrivacySpend.covering([laplace(0.2), laplace(0.7), laplace(0.1)]).epsilon(0)).toBe(0.7);
-});

@@ -59,14 +59,10 @@ export class PrivacySpend {
     return new PrivacySpend(epsilon, divideUp(epsilon * epsilon, 2n * LOSS_UNIT));
   }
 
-  /** The least spend that covers each of these losses alone. */
-  static covering(losses: readonly PrivacyLoss[]): PrivacySpend {
-    const larger = (a: bigint, b: bigint): bigint => (a > b ? a : b);
-    return losses.reduce((most, loss) => most.combine(PrivacySpend.of(loss), larger), PrivacySpend.NONE);
-  }
-
   plus(other: PrivacySpend): PrivacySpend {
-    return this.combine(other, (a, b) => a + b);
+    const add = (a: bigint | null, b: bigint | null): bigint | null =>
+      a === null || b === null ? null : a + b;
+    return new PrivacySpend(add(this.pureEpsilon, other.pureEpsilon), add(this.rho, other.rho));
   }
 
   /** The total as the ε of (ε, δ); with δ = 0, as pure ε. */
@@ -82,11 +78,5 @@ export class PrivacySpend {
 
   private concentratedEpsilon(delta: number): number {
     return this.rho === null || delta === 0 ? Infinity : zcdpToEpsilonUp(fromLossUnits(this.rho), delta);
-  }
-
-  private combine(other: PrivacySpend, join: (a: bigint, b: bigint) => bigint): PrivacySpend {
-    const bounded = (a: bigint | null, b: bigint | null): bigint | null =>
-      a === null || b === null ? null : join(a, b);
-    return new PrivacySpend(bounded(this.pureEpsilon, other.pureEpsilon), bounded(this.rho, other.rho));
   }
 }

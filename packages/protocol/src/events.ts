@@ -1,0 +1,31 @@
+// A round's log is a list of these events, and its transcript is the same list, one to a line.
+import { z } from "zod";
+import * as field from "./fields.js";
+import * as message from "./messages.js";
+
+const event = <Name extends string, Shape extends z.ZodRawShape>(name: Name, shape: Shape) =>
+  z.object({ version: z.literal(field.VERSION), event: z.literal(name), ...shape });
+
+export const roundEvent = z.discriminatedUnion("event", [
+  event("opened", {
+    announcement: message.announcement,
+    /** The seed is derived from this and the coordinator's key, so it is never stored before it is revealed. */
+    seedSalt: field.nonce,
+    orderDigest: field.digest,
+    /** Providers enrolled by this position in the member log may bid. */
+    roster: field.count,
+  }),
+  /** A coordinator takes the round, or takes it up again after an outage, and sets the phase's deadline. */
+  event("claimed", { instance: field.nonce, atMs: field.timeMs, deadlineMs: field.timeMs }),
+  event("bid", { name: field.label, bid: message.bid }),
+  event("declined", { name: field.label, decline: message.decline }),
+  event("closed", { atMs: field.timeMs, bidRoot: field.digest }),
+  event("allocated", { provider: field.publicKey, lottery: field.lottery }),
+  event("drawn", { seed: field.digest, atMs: field.timeMs, deadlineMs: field.timeMs }),
+  event("delivered", { estimate: message.estimate }),
+  event("posted", { provider: field.publicKey, amountMinor: z.int(), defaulted: z.boolean() }),
+  event("ended", { result: message.result }),
+]);
+
+export type RoundEvent = z.infer<typeof roundEvent>;
+export type EventOf<Name extends RoundEvent["event"]> = Extract<RoundEvent, { event: Name }>;

@@ -1,0 +1,143 @@
+// The parts that messages are made of.
+import { z } from "zod";
+import {
+  amountSchema,
+  guaranteeSchema,
+  levelsSchema,
+  MAX_LEVELS,
+  participationSchema,
+  varianceSchema,
+} from "../../core/src/auction/terms.js";
+
+export const VERSION = 1;
+
+export const MAX_REQUEST_BYTES = 16 * 1024;
+export const MAX_OPEN_ROUNDS = 1000;
+export const MAX_WINDOW_MS = 7 * 24 * 3600 * 1000;
+
+export const publicKey = z
+  .string()
+  .regex(/^U[A-Z2-7]{55}$/, "must be a public key: 56 characters, starting with U");
+export const signature = z.string().regex(/^[\w-]{85}[AQgw]$/, "must be 64 bytes in base64url");
+export const digest = z.string().regex(/^[0-9a-f]{64}$/, "must be 32 bytes in lower-case hex");
+export const nonce = z.string().regex(/^[0-9a-f]{32}$/, "must be 16 bytes in lower-case hex");
+export const roundId = z.string().regex(/^[0-9a-f]{32}$/, "must be a round's id: 32 hex digits");
+export const count = z.int().min(0);
+export const timeMs = z.int().min(0).max(8e15);
+export const windowMs = z
+  .int()
+  .min(100, "must be at least 100 ms")
+  .max(MAX_WINDOW_MS, "must be at most 7 days");
+
+/** Text that people chose. It is escaped again wherever it is shown. */
+export const label = z
+  .string()
+  .min(1, "must not be empty")
+  .max(100, "must be at most 100 characters")
+  .refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), "must not hold control characters");
+
+const bound = z.number().min(-1e40).max(1e40);
+export const bounds = z
+  .tuple([bound, bound])
+  .refine(([lo, hi]) => hi - lo >= 1e-40, "the lower bound must be below the upper");
+
+export const question = z.object({ column: label, bounds, populationVariance: varianceSchema });
+
+export const terms = z.object({
+  levels: levelsSchema,
+  targetVariance: varianceSchema,
+  participation: participationSchema,
+  guarantee: guaranteeSchema,
+  entranceReward: amountSchema,
+  reservePrice: amountSchema.nullable(),
+});
+
+export const currency = z.object({
+  code: z.string().regex(/^[A-Za-z]{1,12}$/, "must be 1 to 12 letters"),
+  decimals: z.int().min(0).max(8),
+});
+
+export const costs = z.array(amountSchema.nullable()).min(1).max(MAX_LEVELS);
+
+export const privacyLoss = z.discriminatedUnion("noise", [
+  z.strictObject({ noise: z.literal("laplace"), epsilon: z.number().positive() }),
+  z.strictObject({ noise: z.literal("gaussian"), rho: z.number().positive() }),
+  z.strictObject({ noise: z.literal("none") }),
+]);
+
+export const lottery = z
+  .array(
+    z.object({
+      variance: varianceSchema.nullable(),
+      probability: z.number().min(0).max(1),
+      paymentMinor: count,
+    }),
+  )
+  .min(1)
+  .max(2);
+
+export const reason = z.object({ code: z.string().max(40), message: z.string().max(2000) });
+
+/** What is fixed before any bid. */
+export const offerShape = {
+  question,
+  terms,
+  currency,
+  /** Charged to a provider that is bought and does not deliver. */
+  defaultPenaltyMinor: count,
+  /** The number of providers that may bid. */
+  enrolled: count,
+  /** The most that the round can cost; `null` where nothing caps it. */
+  maxCostMinor: count.nullable(),
+  bidWindowMs: windowMs,
+  deliveryWindowMs: windowMs,
+};
+export const quote = z.object(offerShape);
+
+export const outcomeShape = {
+  /** Why the round was cancelled; `null` if it settled. */
+  cancellation: reason.nullable(),
+  /** These four are `null` where no estimate was delivered. */
+  estimate: z.number().nullable(),
+  variance: z.number().nullable(),
+  interval: z.tuple([z.number(), z.number()]).nullable(),
+  heterogeneity: z
+    .object({ q: z.number(), pValue: z.number(), iSquared: z.number(), disagree: z.boolean() })
+    .nullable(),
+  targetMet: z.boolean(),
+  totalPaidMinor: count,
+  penaltiesMinor: count,
+  defaulted: count,
+  endedAtMs: timeMs,
+};
+
+export const roundView = z.object({
+  round: roundId,
+  status: z.enum(["bidding", "clearing", "delivering", "settled", "cancelled"]),
+  analyst: publicKey,
+  ...offerShape,
+  openedAtMs: timeMs,
+  /** When the present phase ends, if it has a deadline. */
+  deadlineMs: timeMs.nullable(),
+  bids: count,
+  declines: count,
+  bought: count,
+  delivered: count,
+  result: z.object(outcomeShape).nullable(),
+});
+
+export const member = z.strictObject({
+  key: publicKey,
+  role: z.enum(["provider", "analyst"]),
+  name: label,
+  /** A provider's declared row count, from which menus are chosen. */
+  rows: z.int().positive().nullable(),
+});
+
+export type Question = z.infer<typeof question>;
+export type Lottery = z.infer<typeof lottery>;
+export type Reason = z.infer<typeof reason>;
+export type Quote = z.infer<typeof quote>;
+export type RoundView = z.infer<typeof roundView>;
+export type RoundResult = NonNullable<RoundView["result"]>;
+export type Member = z.infer<typeof member>;

@@ -1,0 +1,146 @@
+import type { Msg, NatsConnection, Subscription } from "@nats-io/transport-node";
+import { type ErrorCode, hasCode, NoisebidError } from "../../core/src/errors.js";
+import { printable } from "../../core/src/text.js";
+import { tryAnotherServer } from "./connection.js";
+import { randomHex } from "./keys.js";
+import { type CoordinatorMessage, coordinatorMessage, type Request, refusal } from "./messages.js";
+import { type Query, type ReplyBody, replyBodies } from "./replies.js";
+import { checked, decodeJson, digestOf, isSignedBy, type MessageOf, type Signer } from "./signing.js";
+import { Subjects } from "./subjects.js";
+
+const NO_RESPONDERS = 503;
+const SILENCES_BEFORE_MOVING = 2;
+
+/** The request may or may not have been carried out. Every request is safe to send again. */
+export const isTransient = (error: unknown): boolean => hasCode(error, "UNAVAILABLE", "RATE_LIMITED");
+
+export interface LinkListener {
+  onNotice(message: CoordinatorMessage): void;
+  /** A pushed message that is malformed, or not signed by the pinned key. */
+  onRejected(error: unknown): void;
+}
+
+/** A member's line to the coordinators. Whatever comes out of it was signed by the pinned key. */
+export class Link {
+  private readonly connection: NatsConnection;
+  private readonly market: string;
+  private readonly self: string;
+  private readonly subjects: Subjects;
+  private readonly subscriptions: Subscription[];
+  private readonly waiting = new Map<string, (answer: Msg | null) => void>();
+  private readonly replyPrefix: string;
+  private requests = 0;
+  private silences = 0;
+  private closed = false;
+
+  constructor(
+    connection: NatsConnection,
+    signer: Signer,
+    listener: LinkListener,
+    hearsAnnouncements: boolean,
+  ) {
+    this.connection = connection;
+    this.market = signer.market;
+    this.self = signer.key.publicKey;
+    this.subjects = new Subjects(signer.market);
+    const inbox = this.subjects.inbox(this.self);
+    const notices = this.subjects.notices(this.self);
+    this.replyPrefix = `${inbox}.${randomHex(6)}.`;
+
+    const callback = (error: Error | null, message: Msg): void => {
+      if (error) return listener.onRejected(error);
+      const { subject } = message;
+      if (subject !== notices && subject.startsWith(inbox)) return this.waiting.get(subject)?.(message);
+      try {
+        listener.onNotice(this.authenticate(message.data));
+      } catch (rejection) {
+        listener.onRejected(rejection);
+      }
+    };
+    const wanted = [`${inbox}.>`, ...(hearsAnnouncements ? [this.subjects.announcements] : [])];
+    this.subscriptions = wanted.map((subject) => connection.subscribe(subject, { callback }));
+  }
+
+  /** Sends once. A refusal is thrown with its code, and silence as `UNAVAILABLE`. */
+  async send(request: Request, timeoutMs: number): Promise<CoordinatorMessage> {
+    const text = JSON.stringify(request);
+    const desk = this.subjects.desk(this.self);
+    const toRunner = "round" in request && request.type !== "records";
+    let answer = await this.exchange(
+      toRunner ? this.subjects.round(request.round, this.self) : desk,
+      text,
+      timeoutMs,
+    );
+    // Nobody runs a round that has ended, but any coordinator can answer for it from the log.
+    if (toRunner && answer?.headers?.code === NO_RESPONDERS)
+      answer = await this.exchange(desk, text, timeoutMs);
+
+    if (answer === null || answer.headers?.code === NO_RESPONDERS) {
+      if (!this.closed && ++this.silences % SILENCES_BEFORE_MOVING === 0) tryAnotherServer(this.connection);
+      throw new NoisebidError(
+        "UNAVAILABLE",
+        "No coordinator answered. Check that one is running, with the key given.",
+      );
+    }
+    this.silences = 0;
+    return this.authenticate(answer.data);
+  }
+
+  async query<Type extends Query>(
+    request: MessageOf<Type> & { type: Type },
+    timeoutMs: number,
+  ): Promise<ReplyBody<Type>> {
+    return bodyOf<Type>(await this.send(request, timeoutMs), request);
+  }
+
+  /** Gives up on the answers awaited, so that their senders can try again at once. */
+  abandonRequests(): void {
+    for (const settle of this.waiting.values()) settle(null);
+  }
+
+  close(): void {
+    this.closed = true;
+    for (const subscription of this.subscriptions) subscription.unsubscribe();
+    this.abandonRequests();
+  }
+
+  private exchange(subject: string, text: string, timeoutMs: number): Promise<Msg | null> {
+    if (this.closed || this.connection.isClosed()) return Promise.resolve(null);
+    const reply = this.replyPrefix + this.requests++;
+    return new Promise((resolve) => {
+      const settle = (answer: Msg | null): void => {
+        clearTimeout(timer);
+        this.waiting.delete(reply);
+        resolve(answer);
+      };
+      const timer = setTimeout(settle, timeoutMs, null);
+      this.waiting.set(reply, settle);
+      this.connection.publish(subject, text, { reply });
+    });
+  }
+
+  private authenticate(bytes: Uint8Array): CoordinatorMessage {
+    const what = "The coordinator's message";
+    const value = decodeJson(bytes, what);
+    if ((value as { type?: unknown } | null)?.type === "refusal") {
+      const { code, message } = checked(refusal, value, what);
+      throw new NoisebidError(printable(code) as ErrorCode, printable(message));
+    }
+    const message = checked(coordinatorMessage, value, what);
+    if (isSignedBy(message, this.market, this.market)) return message;
+    throw new NoisebidError(
+      "BAD_SIGNATURE",
+      `The ${message.type}'s signature is not from the pinned coordinator key.`,
+    );
+  }
+}
+
+export function bodyOf<Type extends Query>(
+  answer: CoordinatorMessage,
+  request: Request & { type: Type },
+): ReplyBody<Type> {
+  if (answer.type !== "reply" || answer.to !== digestOf(request)) {
+    throw new NoisebidError("REPLAYED", "The coordinator's reply answers another request.");
+  }
+  return checked(replyBodies[request.type], answer.body, "The coordinator's reply") as ReplyBody<Type>;
+}

@@ -1,0 +1,36 @@
+// The body of a `reply`, by the type of the request that it answers.
+import { z } from "zod";
+import * as field from "./fields.js";
+import { logRecord } from "./log-record.js";
+
+/** `position` orders ended rounds, and `settlementFrom` is where in the log their postings begin. */
+export const endedRound = z.object({
+  position: field.count,
+  settlementFrom: field.count,
+  view: field.roundView,
+});
+
+export const replyBodies = {
+  /** Sent when there is no announcement, award or statement to send instead. */
+  status: z.object({}),
+  discover: z.object({
+    rounds: z.array(field.roundId).max(2 * field.MAX_OPEN_ROUNDS),
+    askAgainInMs: field.count,
+  }),
+  quote: field.quote,
+  open: field.roundView,
+  show: field.roundView,
+  cancel: field.roundView,
+  records: z.object({ records: z.array(logRecord), next: field.count.nullable() }),
+  list: z.object({ open: z.array(field.roundId), ended: z.array(endedRound), next: field.count.nullable() }),
+  enrol: z.object({}),
+  revoke: z.object({}),
+  members: z.object({
+    members: z.array(z.object({ ...field.member.shape, revoked: z.boolean() })),
+    next: field.count.nullable(),
+  }),
+};
+
+export type Query = keyof typeof replyBodies;
+export type ReplyBody<Type extends Query> = z.infer<(typeof replyBodies)[Type]>;
+export type EndedRound = z.infer<typeof endedRound>;

@@ -1,0 +1,73 @@
+import type { z } from "zod";
+import { type ErrorCode, NoisebidError } from "../../core/src/errors.js";
+import { tagged, taggedHash } from "../../core/src/hash.js";
+import { leafHash } from "../../core/src/merkle.js";
+import { parse } from "../../core/src/parse.js";
+import { canonicalJson } from "./canonical-json.js";
+import { VERSION } from "./fields.js";
+import { type SigningKey, verifySignature } from "./keys.js";
+import type { BidMessage, CoordinatorMessage, Request, Result } from "./messages.js";
+
+type Signed = Request | CoordinatorMessage | Result;
+export type MessageOf<Type extends Signed["type"]> = Extract<Signed, { type: Type }>;
+export type Content<Type extends Signed["type"]> = Omit<
+  MessageOf<Type>,
+  "version" | "type" | "market" | "sender" | "signature"
+>;
+
+const signedBytes = (message: { type: string }): Uint8Array =>
+  tagged(`sign/${message.type}`, canonicalJson(message, "signature"));
+
+/** One key speaking in one market. A market is named by its coordinator's public key. */
+export class Signer {
+  readonly key: SigningKey;
+  readonly market: string;
+
+  constructor(key: SigningKey, market: string) {
+    this.key = key;
+    this.market = market;
+  }
+
+  sign<Type extends Signed["type"]>(type: Type, content: Content<Type>): MessageOf<Type> {
+    const message = {
+      version: VERSION,
+      type,
+      market: this.market,
+      sender: this.key.publicKey,
+      ...content,
+      signature: "",
+    };
+    message.signature = this.key.sign(signedBytes(message));
+    return message as unknown as MessageOf<Type>;
+  }
+}
+
+export const isSignedBy = (message: Signed, sender: string, market: string): boolean =>
+  message.sender === sender &&
+  message.market === market &&
+  verifySignature(sender, signedBytes(message), message.signature);
+
+export const digestOf = (message: Signed): string => taggedHash("message", canonicalJson(message));
+
+export const bidLeaf = (bid: BidMessage): string => leafHash(canonicalJson(bid));
+
+/** Validates, and returns the value as it came: a field that this version does not know is still signed. */
+export function checked<Schema extends z.ZodType>(
+  schema: Schema,
+  value: unknown,
+  what: string,
+  code: ErrorCode = "MALFORMED",
+): z.output<Schema> {
+  parse(schema, value, what, code);
+  return value as z.output<Schema>;
+}
+
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+
+export function decodeJson(bytes: Uint8Array, what: string, code: ErrorCode = "MALFORMED"): unknown {
+  try {
+    return JSON.parse(utf8.decode(bytes));
+  } catch {
+    throw new NoisebidError(code, `${what} is not JSON in UTF-8.`);
+  }
+}

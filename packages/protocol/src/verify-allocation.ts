@@ -1,0 +1,63 @@
+import { type Solution, toSolution } from "../../core/src/auction/solution.js";
+import { allocate, type SolveOptions } from "../../core/src/auction/solve.js";
+import { PRECISION_SLACK } from "../../core/src/auction/terms.js";
+import { formatMinor, toMinorUp } from "../../core/src/money.js";
+import { sum } from "../../core/src/sum.js";
+import { quote } from "../../core/src/text.js";
+import { biddersInOrder, type RoundState } from "./round-state.js";
+import { auctionOf } from "./settlement.js";
+import { costOf, expect } from "./verify-award.js";
+
+/** Two correct solvers may differ by this share of the sums involved. */
+const SOLVER_TOLERANCE = 1e-10;
+
+export async function solveRound(state: RoundState, options: SolveOptions): Promise<Solution> {
+  const problem = auctionOf(state);
+  return toSolution(problem, await allocate(problem, options));
+}
+
+/**
+ * Checks that the recorded lotteries are an optimum, at VCG prices. It does not ask that they be the optimum
+ * that this version's solver finds, so a transcript stays valid however later versions break ties.
+ */
+export function verifyAllocation(state: RoundState, optimum: Solution): void {
+  const { announcement } = state;
+  const { terms, currency } = announcement;
+  const bidders = biddersInOrder(state);
+  const lotteries = bidders.filter(({ lottery }) => lottery!.length > 1).length;
+  expect(
+    lotteries <= (terms.guarantee === "exact" ? 0 : 1),
+    "the allocation has more lotteries than its guarantee allows",
+  );
+
+  const outcomes = bidders.flatMap(({ bid, lottery }) =>
+    lottery!.map((outcome) => ({ ...outcome, cost: costOf(announcement, bid, outcome.variance)! })),
+  );
+  const precision = sum(outcomes.map(({ probability, variance }) => probability / (variance ?? Infinity)));
+  const gap = optimum.requiredPrecision - precision;
+  const shortfall = gap > 2 * PRECISION_SLACK * optimum.requiredPrecision ? gap : 0;
+  expect(
+    shortfall === 0 || terms.reservePrice !== null,
+    "the allocation does not reach the required precision",
+  );
+
+  const reservePrice = terms.reservePrice ?? 0;
+  const cost = sum(outcomes.map(({ probability, cost }) => probability * cost)) + reservePrice * shortfall;
+  const least = optimum.expectedCost + reservePrice * optimum.shortfall;
+  expect(
+    cost <= least * (1 + SOLVER_TOLERANCE),
+    `the allocation is not optimal: it costs ${cost}, and ${least} would do`,
+  );
+
+  bidders.forEach(({ name, bid, lottery }, index) => {
+    for (const { variance, paymentMinor } of lottery!) {
+      const due = costOf(announcement, bid, variance)! + optimum.awards[index]!.surplus;
+      const slack = SOLVER_TOLERANCE * (due + least / bidders.length);
+      expect(
+        paymentMinor >= toMinorUp(due - slack, currency) && paymentMinor <= toMinorUp(due + slack, currency),
+        `the payment to ${quote(name)} is ${formatMinor(paymentMinor, currency)}, ` +
+          `but its VCG price is ${formatMinor(toMinorUp(due, currency), currency)}`,
+      );
+    }
+  });
+}
