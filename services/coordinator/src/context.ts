@@ -1,0 +1,31 @@
+import type { NatsConnection } from "@nats-io/transport-node";
+import type { Logger } from "pino";
+import type { Currency } from "../../../packages/core/src/money.js";
+import type { Signer } from "../../../packages/protocol/src/signing.js";
+import type { Subjects } from "../../../packages/protocol/src/subjects.js";
+import type { Members } from "./members.js";
+import type { Metrics } from "./metrics.js";
+import type { OutageWatch } from "./outage-watch.js";
+import type { WorkQueue } from "./queues.js";
+import type { RoundStore } from "./round/store.js";
+
+/** What the parts of one running coordinator share. */
+export interface Context {
+  /** Random at each start: coordinators share a key, and this tells them apart. */
+  instance: string;
+  signer: Signer;
+  currency: Currency;
+  subjects: Subjects;
+  connection: NatsConnection;
+  store: RoundStore;
+  members: Members;
+  work: WorkQueue;
+  outages: OutageWatch;
+  metrics: Metrics;
+  logger: Logger;
+}
+
+/** Publishing is a courtesy: whoever misses a message asks for it. */
+export function publish({ connection }: Context, subject: string, message: unknown): void {
+  if (!connection.isClosed()) connection.publish(subject, JSON.stringify(message));
+}

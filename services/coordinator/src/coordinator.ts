@@ -1,0 +1,161 @@
+// Puts one coordinator together, and takes it apart in order.
+import { setTimeout as sleep } from "node:timers/promises";
+import type { NatsConnection } from "@nats-io/transport-node";
+import type { Logger } from "pino";
+import { hasCode, invalidInput, messageOf } from "../../../packages/core/src/errors.js";
+import { parse } from "../../../packages/core/src/parse.js";
+import type { BrokerOptions } from "../../../packages/protocol/src/broker-address.js";
+import { connectToBroker } from "../../../packages/protocol/src/connection.js";
+import { readKeyFile } from "../../../packages/protocol/src/files.js";
+import { randomHex } from "../../../packages/protocol/src/keys.js";
+import { stderrLogger } from "../../../packages/protocol/src/logger.js";
+import { Signer } from "../../../packages/protocol/src/signing.js";
+import { Subjects } from "../../../packages/protocol/src/subjects.js";
+import { evict } from "./broker/eviction.js";
+import { answerLogins } from "./broker/logins.js";
+import { isNewEnough, OLDEST_BROKER } from "./broker/version.js";
+import type { Context } from "./context.js";
+import { Desk } from "./desk.js";
+import { Gate } from "./gate.js";
+import { openLogs } from "./log.js";
+import { Members } from "./members.js";
+import { Metrics } from "./metrics.js";
+import { serveMonitoring } from "./monitoring.js";
+import { type Coordinator, type CoordinatorOptions, coordinatorOptions } from "./options.js";
+import { OutageWatch } from "./outage-watch.js";
+import { Peers } from "./peers.js";
+import { WorkQueue } from "./queues.js";
+import { RateLimiter } from "./rate-limit.js";
+import { Rota } from "./rota.js";
+import { RoundStore } from "./round/store.js";
+
+/** Long enough for a cluster that starts alongside us to elect its leaders. */
+const STARTUP_PATIENCE_MS = 30_000;
+const DRAIN_MS = 8000;
+
+/**
+ * Runs a coordinator against a broker configured by `noisebid init`. It resolves once the coordinator is ready.
+ * Any number may run at once: they share the rounds, and take over from one another.
+ */
+export async function startCoordinator(given: CoordinatorOptions): Promise<Coordinator> {
+  const options = parse(coordinatorOptions, given, "coordinator options");
+  const key = await readKeyFile(options.keyFile);
+  const market = key.publicKey;
+  const instance = randomHex(16);
+  const logger = stderrLogger(options.logLevel, { instance: instance.slice(0, 8) });
+  const metrics = new Metrics();
+  let service: Service | undefined;
+  let connection: NatsConnection | undefined;
+  const monitoring =
+    options.http && (await serveMonitoring(options.http, metrics, () => service?.isReady() ?? false));
+  try {
+    connection = await patiently(logger, () =>
+      connectToBroker(options, key, { pingInterval: 2000, reconnectTimeWait: 200, reconnectJitter: 100 }),
+    );
+    requireSafeBroker(connection);
+    const logs = await patiently(logger, () => openLogs(connection!, market, options.currency));
+    const members = new Members(logs.history, market, options.operator);
+    await patiently(logger, members.refresh);
+    service = serve(options, {
+      instance,
+      signer: new Signer(key, market),
+      currency: options.currency,
+      subjects: new Subjects(market),
+      connection,
+      store: new RoundStore(logs),
+      members,
+      work: new WorkQueue(),
+      outages: new OutageWatch(connection),
+      metrics,
+      logger,
+    });
+    await connection.flush().catch(() => {});
+  } catch (error) {
+    monitoring?.close();
+    await connection?.close();
+    throw error;
+  }
+  const httpUrl = monitoring?.url ?? null;
+  logger.info({ market, broker: connection.getServer(), http: httpUrl }, "coordinator is ready");
+
+  let closing: Promise<void> | undefined;
+  const close = async (): Promise<void> => {
+    await Promise.race([service.drain(), sleep(DRAIN_MS, undefined, { ref: false })]);
+    await connection.close();
+    monitoring?.close();
+    logger.info("coordinator has stopped");
+  };
+  return { publicKey: market, httpUrl, close: () => (closing ??= close()) };
+}
+
+async function patiently<T>(logger: Logger, attempt: () => Promise<T>): Promise<T> {
+  for (const giveUpMs = Date.now() + STARTUP_PATIENCE_MS; ; await sleep(1000)) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!hasCode(error, "UNAVAILABLE") || Date.now() > giveUpMs) throw error;
+      logger.warn({ cause: messageOf(error) }, "waiting for the broker");
+    }
+  }
+}
+
+function requireSafeBroker({ info }: NatsConnection): void {
+  const remedy = 'Run it with the nats.conf that "noisebid init" wrote.';
+  if (!isNewEnough(info!.version))
+    throw invalidInput(
+      `The broker is nats-server ${info!.version}; noisebid needs ${OLDEST_BROKER} or later.`,
+    );
+  if (!info!.auth_required)
+    throw invalidInput(`The broker lets anyone in, so bids would be public. ${remedy}`);
+  if (!info!.jetstream) throw invalidInput(`The broker has JetStream off. ${remedy}`);
+}
+
+interface Service {
+  isReady(): boolean;
+  drain(): Promise<void>;
+}
+
+function serve(broker: BrokerOptions, context: Context): Service {
+  const { connection, outages, subjects, signer, logger } = context;
+  const limiter = new RateLimiter();
+  const disconnect = (member: string): void => {
+    evict(broker, signer.key, member).catch((error: unknown) =>
+      logger.warn({ member, cause: messageOf(error) }, "could not disconnect a member"),
+    );
+  };
+  const peers = new Peers(
+    context,
+    () => rota.rounds(),
+    (member) => limiter.ban(member, performance.now()),
+  );
+  const gate = new Gate(context, limiter, (member) => {
+    logger.warn({ member }, "banned a flooding member");
+    peers.beat({ banned: member });
+    disconnect(member);
+  });
+  const rota: Rota = new Rota(context, gate, peers);
+  const desk = new Desk(context, rota, (revoked) => {
+    peers.beat();
+    if (revoked) disconnect(revoked);
+  });
+  const subscriptions = [
+    gate.listen(subjects.desk("*"), (request, caller) => desk.handle(request, caller), "coordinators"),
+    answerLogins(context, limiter),
+  ];
+
+  let draining = false;
+  return {
+    isReady: () => !draining && outages.connected && rota.isLogUp,
+    async drain() {
+      draining = true;
+      logger.info({ rounds: rota.rounds().length }, "draining");
+      outages.close();
+      for (const subscription of subscriptions) subscription.unsubscribe();
+      await rota.stop();
+      peers.leave();
+      await context.work.reached();
+      while (gate.unanswered > 0 && !connection.isClosed()) await sleep(10);
+      if (outages.connected) await connection.flush().catch(() => {});
+    },
+  };
+}

@@ -1,0 +1,161 @@
+// Every request passes here, cheapest checks first. What comes out is well formed, signed and permitted.
+import type { Msg, Subscription } from "@nats-io/transport-node";
+import { NoisebidError } from "../../../packages/core/src/errors.js";
+import { MAX_REQUEST_BYTES, VERSION } from "../../../packages/protocol/src/fields.js";
+import {
+  type CoordinatorMessage,
+  type Refusal,
+  type Request,
+  request as requestSchema,
+} from "../../../packages/protocol/src/messages.js";
+import { checked, decodeJson, isSignedBy } from "../../../packages/protocol/src/signing.js";
+import { type Context, publish } from "./context.js";
+import type { Caller } from "./members.js";
+import { BURST, type RateLimiter, REQUESTS_PER_SECOND } from "./rate-limit.js";
+
+const MAX_WAITING_BYTES = 128 * 2 ** 20;
+const MAX_CLOCK_SKEW_MS = 300_000;
+
+const PROVIDER_REQUESTS: readonly string[] = ["bid", "decline", "estimate", "status", "discover"];
+const ANALYST_REQUESTS: readonly string[] = ["quote", "open", "show", "cancel", "records", "list"];
+const PERMITTED: Record<Caller["role"], readonly string[]> = {
+  provider: PROVIDER_REQUESTS,
+  analyst: ANALYST_REQUESTS,
+  operator: [...ANALYST_REQUESTS, "enrol", "revoke", "members"],
+};
+
+/** The requests that change something and are not tied to one announcement, so that their age matters. */
+const ORDERS: readonly string[] = ["open", "cancel", "enrol", "revoke"];
+
+export type Handler = (request: Request, caller: Caller) => Promise<CoordinatorMessage>;
+
+export class Gate {
+  /** Requests admitted and not yet answered. */
+  unanswered = 0;
+  private waitingBytes = 0;
+  private readonly context: Context;
+  private readonly limiter: RateLimiter;
+  private readonly onFlood: (member: string) => void;
+
+  constructor(context: Context, limiter: RateLimiter, onFlood: (member: string) => void) {
+    this.context = context;
+    this.limiter = limiter;
+    this.onFlood = onFlood;
+  }
+
+  listen(subject: string, handler: Handler, queue?: string): Subscription {
+    return this.context.connection.subscribe(subject, {
+      ...(queue && { queue }),
+      callback: (error, message) => {
+        if (error === null) this.receive(message, handler);
+      },
+    });
+  }
+
+  private receive({ subject, reply, data }: Msg, handler: Handler): void {
+    const sender = subject.slice(subject.lastIndexOf(".") + 1);
+    // A sender picks its own reply subject, and must not be able to aim the coordinator at anyone else's, or at the log.
+    const inbox = `${this.context.subjects.inbox(sender)}.`;
+    const replyTo =
+      reply?.startsWith(inbox) &&
+      /^[\w-]+(\.[\w-]+)*$/.test(reply.slice(inbox.length, 512)) &&
+      reply.length < 512
+        ? reply
+        : null;
+    const respond = (answer: CoordinatorMessage | Refusal): void => {
+      if (replyTo !== null) publish(this.context, replyTo, answer);
+    };
+    const refuse = (error: unknown): void => respond(this.refusalFor(error, subject));
+
+    const caller = this.context.members.find(sender);
+    const isOperator = typeof caller === "object" && caller.role === "operator";
+    const rate = isOperator ? "allowed" : this.limiter.charge(sender, data.length, performance.now());
+    if (rate === "flooding") this.onFlood(sender);
+    if (rate === "flooding" || rate === "banned") return;
+    const obstacle = this.obstacle(caller, rate, data.length);
+    if (obstacle) return refuse(obstacle);
+
+    this.unanswered++;
+    this.waitingBytes += data.length;
+    this.context.work.push(() => {
+      this.waitingBytes -= data.length;
+      this.handle(data, subject, caller as Caller, handler)
+        .then(respond)
+        .catch(refuse)
+        .finally(() => this.unanswered--);
+    });
+  }
+
+  private obstacle(
+    caller: Caller | "revoked" | "unknown",
+    rate: "allowed" | "limited",
+    bytes: number,
+  ): NoisebidError | null {
+    if (rate === "limited") {
+      return new NoisebidError(
+        "RATE_LIMITED",
+        `A member may send ${REQUESTS_PER_SECOND} requests a second, in bursts of ${BURST}.`,
+      );
+    }
+    if (bytes > MAX_REQUEST_BYTES)
+      return new NoisebidError("TOO_LARGE", `A request is at most ${MAX_REQUEST_BYTES} bytes.`);
+    if (caller === "revoked") return new NoisebidError("FORBIDDEN", "This key has been revoked.");
+    if (caller === "unknown") {
+      // The broker let it in, so another coordinator has just enrolled it.
+      this.context.members.refresh().catch(() => {});
+      return new NoisebidError("UNAVAILABLE", "This coordinator does not know this key yet.");
+    }
+    return this.waitingBytes > MAX_WAITING_BYTES
+      ? new NoisebidError("UNAVAILABLE", "The coordinator is overloaded.")
+      : null;
+  }
+
+  private async handle(
+    data: Uint8Array,
+    subject: string,
+    caller: Caller,
+    handler: Handler,
+  ): Promise<CoordinatorMessage> {
+    const { signer, subjects, metrics } = this.context;
+    const request = checked(requestSchema, decodeJson(data, "The request"), "request");
+    if (!isSignedBy(request, caller.key, signer.market)) {
+      throw new NoisebidError(
+        "BAD_SIGNATURE",
+        "The request is not signed, for this market, by the key that sent it.",
+      );
+    }
+    if (!PERMITTED[caller.role].includes(request.type)) {
+      throw new NoisebidError("FORBIDDEN", `The role ${caller.role} may not send "${request.type}".`);
+    }
+    if (
+      subject !== subjects.desk(caller.key) &&
+      !("round" in request && subject === subjects.round(request.round, caller.key))
+    ) {
+      throw new NoisebidError("REPLAYED", "The request was signed for another round.");
+    }
+    if (
+      "sentAtMs" in request &&
+      ORDERS.includes(request.type) &&
+      Math.abs(request.sentAtMs - Date.now()) > MAX_CLOCK_SKEW_MS
+    ) {
+      throw new NoisebidError(
+        "REPLAYED",
+        "The order is dated more than five minutes from now. Check this machine's clock.",
+      );
+    }
+    metrics.requests.inc({ type: request.type });
+    return handler(request, caller);
+  }
+
+  private refusalFor(error: unknown, subject: string): Refusal {
+    const { logger, metrics } = this.context;
+    const expected = error instanceof NoisebidError && error.code !== "STATE_DAMAGED";
+    const { code, message } = expected
+      ? error
+      : { code: "INTERNAL", message: "The coordinator failed. Its log has the cause." };
+    if (expected) logger.debug({ subject, code }, "refused a request");
+    else logger.error({ subject, err: error }, "failed on a request");
+    metrics.refusals.inc({ code });
+    return { version: VERSION, type: "refusal", code, message };
+  }
+}

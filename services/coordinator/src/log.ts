@@ -1,0 +1,157 @@
+// The market's storage in JetStream. docs/architecture.md gives the layout.
+import {
+  JetStreamApiCodes,
+  JetStreamApiError,
+  type JetStreamClient,
+  type JetStreamManager,
+  jetstreamManager,
+  type StoredMsg,
+  type StreamConfig,
+} from "@nats-io/jetstream";
+import type { NatsConnection } from "@nats-io/transport-node";
+import { invalidInput, messageOf, NoisebidError } from "../../../packages/core/src/errors.js";
+import type { Currency } from "../../../packages/core/src/money.js";
+import { VERSION } from "../../../packages/protocol/src/fields.js";
+import {
+  CommitAssembler,
+  encodeCommit,
+  type LogRecord,
+  logRecord,
+} from "../../../packages/protocol/src/log-record.js";
+import { checked, decodeJson } from "../../../packages/protocol/src/signing.js";
+import { Subjects } from "../../../packages/protocol/src/subjects.js";
+
+/** Wrong last sequence, and its two forms in a cluster: someone else has written, or is writing. */
+const FENCE_CODES = [10071, 10164, 10158];
+
+/** The write lost a race. Like any failed write, it says nothing of what is stored: the caller must read back. */
+export class FencedError extends NoisebidError {
+  constructor() {
+    super("UNAVAILABLE", "Another coordinator wrote first. Try again.");
+  }
+}
+
+const unavailable = (error: unknown): never => {
+  if (error instanceof JetStreamApiError && FENCE_CODES.includes(error.code)) throw new FencedError();
+  throw new NoisebidError("UNAVAILABLE", `The market's log is not available: ${messageOf(error)}.`);
+};
+
+export interface Commit {
+  events: unknown[];
+  /** The stream sequences of its first and last records. */
+  first: number;
+  last: number;
+}
+
+/** A stream as a set of append-only topics, each write fenced on the topic's last sequence. */
+export class Log {
+  private readonly manager: JetStreamManager;
+  private readonly client: JetStreamClient;
+  private readonly stream: string;
+  private readonly prefix: string;
+
+  constructor(manager: JetStreamManager, stream: string, prefix: string) {
+    this.manager = manager;
+    this.client = manager.jetstream();
+    this.stream = stream;
+    this.prefix = prefix;
+  }
+
+  /** Stores the events as one commit, if nothing follows sequence `after` on the topic (0 for a new topic). */
+  async append(topic: string, events: readonly unknown[], after: number): Promise<Commit> {
+    let first = 0;
+    let last = after;
+    for (const record of encodeCommit(events)) {
+      const fence = { expect: { lastSubjectSequence: last } };
+      ({ seq: last } = await this.client
+        .publish(`${this.prefix}.${topic}`, record, fence)
+        .catch(unavailable));
+      first ||= last;
+    }
+    return { events: [...events], first, last };
+  }
+
+  /** The first record at or after a sequence. The stream's leader answers, so it is not a stale replica's view. */
+  async next(topic: string, from: number): Promise<{ sequence: number; record: LogRecord } | null> {
+    const query = { seq: Math.max(1, from), next_by_subj: `${this.prefix}.${topic}` };
+    const stored: StoredMsg | null = await this.manager.streams
+      .getMessage(this.stream, query)
+      .catch(unavailable);
+    if (stored === null) return null;
+    const what = `Record ${stored.seq} of stream ${this.stream}`;
+    const record = checked(logRecord, decodeJson(stored.data, what, "STATE_DAMAGED"), what, "STATE_DAMAGED");
+    return { sequence: stored.seq, record };
+  }
+
+  /** Every record after a sequence, as the commit that it completes; an unfinished commit has no events. */
+  async *replay(topic: string, after = 0): AsyncGenerator<Commit> {
+    const assembler = new CommitAssembler();
+    let first = 0;
+    for (
+      let found = await this.next(topic, after + 1);
+      found;
+      found = await this.next(topic, found.sequence + 1)
+    ) {
+      if (found.record.part === 0) first = found.sequence;
+      yield { events: assembler.add(found.record), first, last: found.sequence };
+    }
+  }
+
+  async topics(): Promise<string[]> {
+    const { state, cluster } = await this.manager.streams
+      .info(this.stream, { subjects_filter: `${this.prefix}.>` })
+      .catch(unavailable);
+    // A replica answers this when the stream has no leader.
+    if (cluster?.replicas?.length && !cluster.leader) unavailable("its stream has no leader");
+    return Object.keys(state.subjects ?? {}).map((subject) => subject.slice(this.prefix.length + 1));
+  }
+
+  async remove(topic: string): Promise<void> {
+    await this.manager.streams.purge(this.stream, { filter: `${this.prefix}.${topic}` }).catch(unavailable);
+  }
+}
+
+export interface MarketLogs {
+  /** Everything that ever happened. Nothing can be deleted from it. */
+  history: Log;
+  /** The opening of each round that has not ended, so that a start-up need not read the history. */
+  open: Log;
+}
+
+export async function openLogs(
+  connection: NatsConnection,
+  market: string,
+  currency: Currency,
+): Promise<MarketLogs> {
+  const manager = await jetstreamManager(connection, { checkAPI: false });
+  const metadata = { format: String(VERSION), currency: `${currency.code}/${currency.decimals}` };
+  const ensure = async (kind: string, config: Partial<StreamConfig>): Promise<Log> => {
+    const name = `noisebid-${kind}-${market}`;
+    const prefix = `${new Subjects(market).root}.${kind}`;
+    const replicas = connection.info?.cluster ? 3 : 1;
+    const { config: stored } = await manager.streams
+      .info(name)
+      .catch((error: unknown) => {
+        if (!(error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound))
+          throw error;
+        return manager.streams.add({
+          name,
+          subjects: [`${prefix}.>`],
+          num_replicas: replicas,
+          metadata,
+          ...config,
+        });
+      })
+      .catch(unavailable);
+    for (const [key, value] of Object.entries(metadata)) {
+      const found = stored.metadata?.[key];
+      if (found !== value)
+        throw invalidInput(`The market's log has ${key} ${found}, but this coordinator has ${value}.`);
+    }
+    return new Log(manager, name, prefix);
+  };
+  return {
+    history: await ensure("history", { deny_delete: true, deny_purge: true }),
+    open: await ensure("open", {}),
+  };
+}

@@ -1,0 +1,37 @@
+import { z } from "zod";
+import type { Currency } from "../../../packages/core/src/money.js";
+import { type BrokerOptions, brokerOptionsShape } from "../../../packages/protocol/src/broker-address.js";
+import { currency, publicKey } from "../../../packages/protocol/src/fields.js";
+
+export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
+export const DEFAULT_CURRENCY: Currency = { code: "credits", decimals: 2 };
+
+export interface CoordinatorOptions extends BrokerOptions {
+  /** The market's private key, from `noisebid init`. Every coordinator of a market uses the same one. */
+  keyFile: string;
+  /** The public key that may enrol members, revoke them and read the ledger. */
+  operator: string;
+  /** Fixed for the market's life. By default, credits with two decimals. */
+  currency?: Currency;
+  /** Where to serve /healthz, /readyz and /metrics. By default they are not served. */
+  http?: { host: string; port: number };
+  /** Logs are JSON lines on stderr. By default `info`. */
+  logLevel?: (typeof LOG_LEVELS)[number];
+}
+
+export interface Coordinator {
+  /** The market's public key, which members pin. */
+  readonly publicKey: string;
+  readonly httpUrl: string | null;
+  /** Stores and answers what is under way, then hands its open rounds to a peer or to its next start. */
+  close(): Promise<void>;
+}
+
+export const coordinatorOptions = z.strictObject({
+  ...brokerOptionsShape,
+  keyFile: z.string(),
+  operator: publicKey,
+  currency: currency.default(DEFAULT_CURRENCY),
+  http: z.strictObject({ host: z.string(), port: z.int().min(0).max(65535) }).optional(),
+  logLevel: z.enum(LOG_LEVELS).default("info"),
+});

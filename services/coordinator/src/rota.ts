@@ -1,0 +1,132 @@
+// Who runs which round. Heartbeats only make takeover prompt: safety rests on the log's fence alone.
+import { messageOf } from "../../../packages/core/src/errors.js";
+import { Bell } from "../../../packages/protocol/src/bell.js";
+import { tryAnotherServer } from "../../../packages/protocol/src/connection.js";
+import type { EventOf } from "../../../packages/protocol/src/events.js";
+import { apply } from "../../../packages/protocol/src/round-state.js";
+import type { Context } from "./context.js";
+import type { Gate } from "./gate.js";
+import type { Peers } from "./peers.js";
+import { coalesce } from "./queues.js";
+import { RoundRunner } from "./round/runner.js";
+import type { StoredRound } from "./round/store.js";
+
+const SCAN_MS = 500;
+
+export class Rota {
+  /** Whether the log answered the last scan. */
+  isLogUp = true;
+  openCount = 0;
+  /** Every open round, whoever runs it, read from the log after this call. */
+  readonly openRounds: () => Promise<string[]>;
+  private readonly runners = new Map<string, RoundRunner | "loading">();
+  /** Rounds that nobody ran at the last scan. One scan is not enough: a peer may have just opened them. */
+  private unattended = new Set<string>();
+  private stopping = false;
+  private readonly bell = new Bell();
+  private readonly context: Context;
+  private readonly gate: Gate;
+  private readonly peers: Peers;
+
+  constructor(context: Context, gate: Gate, peers: Peers) {
+    this.context = context;
+    this.gate = gate;
+    this.peers = peers;
+    this.openRounds = coalesce(() => context.outages.timed(context.store.openRounds()));
+    context.outages.onOutage((cause) => this.extendDeadlines(cause));
+    void this.keepScanning();
+  }
+
+  rounds(): string[] {
+    return [...this.runners.keys()];
+  }
+
+  runnerOf(round: string): RoundRunner | null {
+    const runner = this.runners.get(round);
+    return runner instanceof RoundRunner ? runner : null;
+  }
+
+  /** Resolves once the round is stored and announced. */
+  async open(opening: EventOf<"opened">): Promise<void> {
+    await this.context.store.listAsOpen(opening);
+    this.openCount++;
+    if (this.stopping || this.runners.has(opening.announcement.round)) return;
+    await this.run({ state: apply(null, opening), lastCommit: { first: 0, last: 0 } }, false);
+  }
+
+  async stop(): Promise<void> {
+    this.stopping = true;
+    this.bell.ring();
+    await Promise.all(this.rounds().map((round) => this.runnerOf(round)?.stop()));
+  }
+
+  private run(stored: StoredRound, afterOutage: boolean): Promise<void> {
+    const { round } = stored.state.announcement;
+    const { running } = this.context.metrics;
+    const runner = new RoundRunner(this.context, this.gate, stored, () => {
+      this.runners.delete(round);
+      running.dec();
+    });
+    this.runners.set(round, runner);
+    running.inc();
+    return runner.claim(afterOutage);
+  }
+
+  private extendDeadlines(cause: string): void {
+    this.context.logger.warn({ cause, rounds: this.runners.size }, "outage: extending deadlines");
+    this.context.metrics.outages.inc();
+    // What was heard of the peers is as old as the outage.
+    this.unattended.clear();
+    for (const round of this.rounds())
+      this.runnerOf(round)
+        ?.claim(true)
+        .catch(() => {});
+  }
+
+  private async keepScanning(): Promise<void> {
+    let failures = 0;
+    while (!this.stopping) {
+      try {
+        this.scan(await this.openRounds());
+        failures = 0;
+      } catch {
+        if (++failures % 2 === 0) tryAnotherServer(this.context.connection);
+      }
+      this.isLogUp = failures === 0;
+      await this.bell.sleep(SCAN_MS);
+    }
+  }
+
+  private scan(open: string[]): void {
+    this.openCount = open.length;
+    const elsewhere = this.peers.rounds();
+    const unattended = open.filter((round) => !this.runners.has(round) && !elsewhere.has(round));
+    for (const round of unattended) {
+      if (this.unattended.has(round) && this.peers.fallsToUs(round) && !this.stopping)
+        void this.takeUp(round);
+    }
+    this.unattended = new Set(unattended.filter((round) => !this.runners.has(round)));
+    for (const round of elsewhere)
+      this.runnerOf(round)
+        ?.probe()
+        .catch(() => {});
+  }
+
+  private async takeUp(round: string): Promise<void> {
+    const { store, logger, metrics } = this.context;
+    this.runners.set(round, "loading");
+    try {
+      const stored = await store.load(round);
+      if (stored === null || this.stopping) return;
+      if (stored.state.result) return await store.archive(stored.state, stored.lastCommit.first);
+      const { status, owner } = stored.state;
+      await this.run(stored, true);
+      logger.info({ round, status, from: owner }, "took up the round");
+      metrics.takeovers.inc();
+    } catch (error) {
+      logger.warn({ round, cause: messageOf(error) }, "could not take up the round");
+    } finally {
+      if (this.runners.get(round) === "loading") this.runners.delete(round);
+    }
+  }
+}

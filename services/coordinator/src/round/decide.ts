@@ -1,0 +1,151 @@
+// The round's state machine. It reads no clock, network or randomness; Ed25519 signatures are deterministic.
+import type { Solution } from "../../../../packages/core/src/auction/solution.js";
+import { assert, NoisebidError } from "../../../../packages/core/src/errors.js";
+import { toMinorUp } from "../../../../packages/core/src/money.js";
+import { admitEstimate, admitResponse } from "../../../../packages/protocol/src/admission.js";
+import type { RoundEvent } from "../../../../packages/protocol/src/events.js";
+import {
+  type Reason,
+  type RoundResult,
+  VERSION as version,
+} from "../../../../packages/protocol/src/fields.js";
+import type { BidMessage, Decline, Estimate } from "../../../../packages/protocol/src/messages.js";
+import {
+  biddersInOrder,
+  bidTree,
+  chainDigest,
+  type RoundState,
+} from "../../../../packages/protocol/src/round-state.js";
+import { cancelledResult, postingFor, settledResult } from "../../../../packages/protocol/src/settlement.js";
+import type { Signer } from "../../../../packages/protocol/src/signing.js";
+import { deriveSeed } from "./opening.js";
+
+/** After an outage, agents need this long to reconnect and log in again, however short the round's windows. */
+const RECONNECT_GRACE_MS = 10_000;
+const MAX_BIDDING_EXTENSION_MS = 60_000;
+
+export type Input =
+  | { type: "claim"; instance: string; afterOutage: boolean }
+  | { type: "message"; message: BidMessage | Decline | Estimate; name: string; enrolledAt: number }
+  /** Moves on if everyone awaited has been heard. It follows every input that changed something. */
+  | { type: "advance" }
+  /** Moves on if the deadline has passed. It is given only while the coordinator is known to be reachable. */
+  | { type: "deadline" }
+  /** It is given only once the close of bidding is stored, since its events reveal the seed. */
+  | { type: "solved"; solution: Solution }
+  | { type: "cancel"; reason: Reason };
+
+/** The events that an input causes: none for a repeat. A refusal is thrown, and changes nothing. */
+export function decide(state: RoundState, input: Input, now: number, signer: Signer): RoundEvent[] {
+  switch (input.type) {
+    case "claim":
+      if (state.result) return [];
+      return [
+        {
+          version,
+          event: "claimed",
+          instance: input.instance,
+          atMs: now,
+          deadlineMs: claimedDeadline(state, input.afterOutage, now),
+        },
+      ];
+    case "message":
+      return accept(state, input);
+    case "advance":
+      return heardEveryone(state) ? endPhase(state, now, signer) : [];
+    case "deadline":
+      return now >= state.deadlineMs ? endPhase(state, now, signer) : [];
+    case "solved":
+      return state.status === "clearing" ? award(state, input.solution, now, signer) : [];
+    case "cancel":
+      if (state.status === "cancelled") return [];
+      if (state.seed !== null) {
+        throw new NoisebidError(
+          "LATE",
+          "The awards are out and providers are spending privacy, so the round can no longer be cancelled.",
+        );
+      }
+      return end(state, [], cancelledResult(input.reason, now), signer);
+  }
+}
+
+/** Nobody knows how much of a window an outage took, so providers that owe an estimate get all of it again. */
+function claimedDeadline(state: RoundState, afterOutage: boolean, now: number): number {
+  if (!afterOutage || state.status === "clearing") return state.deadlineMs;
+  const { bidWindowMs, deliveryWindowMs } = state.announcement;
+  const windowMs =
+    state.status === "bidding" ? Math.min(bidWindowMs, MAX_BIDDING_EXTENSION_MS) : deliveryWindowMs;
+  return Math.max(state.deadlineMs, now + Math.max(windowMs, RECONNECT_GRACE_MS));
+}
+
+function accept(
+  state: RoundState,
+  { message, name, enrolledAt }: Extract<Input, { type: "message" }>,
+): RoundEvent[] {
+  const bidder = state.bidders.get(message.sender);
+  const stored = {
+    bid: bidder?.bid,
+    decline: state.declines.get(message.sender),
+    estimate: bidder?.estimate,
+  };
+  if (stored[message.type]?.signature === message.signature) return [];
+
+  if (message.type === "estimate") {
+    admitEstimate(state, message);
+    return [{ version, event: "delivered", estimate: message }];
+  }
+  // The budget was shared out among the providers enrolled at the opening.
+  if (enrolledAt > state.opening.roster) {
+    throw new NoisebidError("FORBIDDEN", "This provider was enrolled after the round opened.");
+  }
+  admitResponse(state, message);
+  return [
+    message.type === "bid"
+      ? { version, event: "bid", name, bid: message }
+      : { version, event: "declined", name, decline: message },
+  ];
+}
+
+function heardEveryone(state: RoundState): boolean {
+  if (state.status === "bidding")
+    return state.bidders.size + state.declines.size === state.announcement.enrolled;
+  return state.status === "delivering" && state.delivered === state.bought;
+}
+
+function endPhase(state: RoundState, now: number, signer: Signer): RoundEvent[] {
+  if (state.status === "bidding")
+    return [{ version, event: "closed", atMs: now, bidRoot: bidTree(state).root }];
+  if (state.status !== "delivering") return [];
+  const result = settledResult(state, now);
+  assert(
+    result.totalPaidMinor <= (state.announcement.maxCostMinor ?? Infinity),
+    "payments stay within the cap",
+  );
+  const postings = biddersInOrder(state).map((bidder) => postingFor(state, bidder));
+  return end(state, postings, result, signer);
+}
+
+function award(state: RoundState, { awards }: Solution, now: number, signer: Signer): RoundEvent[] {
+  const { round, currency, deliveryWindowMs, maxCostMinor } = state.announcement;
+  let mostPaidMinor = 0;
+  const allocations = awards.map(({ provider, lottery }): RoundEvent => {
+    const rounded = lottery.map(({ payment, ...outcome }) => ({
+      ...outcome,
+      paymentMinor: toMinorUp(payment, currency),
+    }));
+    mostPaidMinor += Math.max(...rounded.map(({ paymentMinor }) => paymentMinor));
+    return { version, event: "allocated", provider, lottery: rounded };
+  });
+  if (mostPaidMinor > (maxCostMinor ?? Number.MAX_SAFE_INTEGER)) {
+    const message = "The payments would be more than the ledger can hold for this round. Set a budget.";
+    return end(state, [], cancelledResult({ code: "TOO_LARGE", message }, now), signer);
+  }
+  const seed = deriveSeed(signer, round, state.opening.seedSalt);
+  return [...allocations, { version, event: "drawn", seed, atMs: now, deadlineMs: now + deliveryWindowMs }];
+}
+
+function end(state: RoundState, postings: RoundEvent[], outcome: RoundResult, signer: Signer): RoundEvent[] {
+  const transcriptDigest = postings.reduce(chainDigest, state.digest);
+  const result = signer.sign("result", { round: state.announcement.round, ...outcome, transcriptDigest });
+  return [...postings, { version, event: "ended", result }];
+}

@@ -1,0 +1,218 @@
+import type { Subscription } from "@nats-io/transport-node";
+import type { Logger } from "pino";
+import { messageOf, NoisebidError } from "../../../../packages/core/src/errors.js";
+import type { RoundEvent } from "../../../../packages/protocol/src/events.js";
+import type { Reason } from "../../../../packages/protocol/src/fields.js";
+import { GroupCommit } from "../../../../packages/protocol/src/group-commit.js";
+import type { CoordinatorMessage, Request } from "../../../../packages/protocol/src/messages.js";
+import {
+  apply,
+  type Bidder,
+  isBought,
+  type RoundState,
+} from "../../../../packages/protocol/src/round-state.js";
+import { viewOf } from "../../../../packages/protocol/src/round-view.js";
+import { solveRound } from "../../../../packages/protocol/src/verify-allocation.js";
+import { type Context, publish } from "../context.js";
+import type { Gate } from "../gate.js";
+import type { Caller } from "../members.js";
+import { answerFor, awardFor, changingHands, inputFor, isRoundRequest, statementFor } from "./answers.js";
+import { decide, type Input } from "./decide.js";
+import type { StoredRound } from "./store.js";
+
+/**
+ * One coordinator's tenure of one round: the state machine's edge. Its state runs ahead of the log, so nothing is
+ * said until it is stored. Any failed write ends the tenure, and whoever takes the round up next starts from the log.
+ */
+export class RoundRunner {
+  readonly state: RoundState;
+  private sequence: number;
+  /** The latest event that began a phase or moved its deadline. */
+  private milestone: RoundEvent | undefined;
+  private isClearing = false;
+  private hasSentAwards = false;
+  private timer: NodeJS.Timeout | undefined;
+  private readonly tenure = new AbortController();
+  private readonly commits = new GroupCommit<RoundEvent>((events) =>
+    this.write(events).catch((error: unknown) => {
+      this.fail(error);
+      throw changingHands();
+    }),
+  );
+  private readonly subscription: Subscription;
+  private readonly context: Context;
+  private readonly logger: Logger;
+  private readonly onStopped: () => void;
+
+  constructor(context: Context, gate: Gate, { state, lastCommit }: StoredRound, onStopped: () => void) {
+    const { round } = state.announcement;
+    this.context = context;
+    this.state = state;
+    this.sequence = lastCommit.last;
+    this.onStopped = onStopped;
+    this.logger = context.logger.child({ round });
+    this.subscription = gate.listen(context.subjects.round(round, "*"), (request, caller) =>
+      this.handle(request, caller),
+    );
+    if (this.sequence === 0) void this.commits.add([state.opening]);
+  }
+
+  /** The claim is a write, so it fences off whoever ran the round before. */
+  claim(afterOutage: boolean): Promise<void> {
+    this.step({ type: "claim", instance: this.context.instance, afterOutage });
+    return this.commits.stored();
+  }
+
+  /** Finds out, by writing, whether this runner still holds the round. */
+  probe(): Promise<void> {
+    return this.state.result || this.tenure.signal.aborted ? this.commits.stored() : this.commits.add([]);
+  }
+
+  async handle(request: Request, caller: Caller): Promise<CoordinatorMessage> {
+    if (!isRoundRequest(request)) throw new NoisebidError("MALFORMED", `"${request.type}" goes to the desk.`);
+    if (this.tenure.signal.aborted) throw changingHands();
+    try {
+      const input = inputFor(this.state, request, caller);
+      if (input) this.step(input);
+      return answerFor(this.state, request, caller, this.context.signer);
+    } finally {
+      // A refusal waits too: it may rest on an event that is not stored yet.
+      await this.commits.stored();
+    }
+  }
+
+  /** Stops deciding. Resolves when what was already decided is stored, or has failed to be. */
+  async stop(): Promise<void> {
+    if (!this.tenure.signal.aborted) {
+      this.tenure.abort();
+      clearTimeout(this.timer);
+      this.subscription.unsubscribe();
+      this.onStopped();
+    }
+    await this.commits.stored().catch(() => {});
+  }
+
+  private fail(error: unknown): void {
+    if (this.tenure.signal.aborted) return;
+    if (error instanceof NoisebidError) this.logger.warn({ cause: error.message }, "gave up the round");
+    else this.logger.error({ err: error }, "gave up the round");
+    void this.stop();
+  }
+
+  private step(input: Input): void {
+    if (this.tenure.signal.aborted) return;
+    const events = decide(this.state, input, Date.now(), this.context.signer);
+    if (events.length === 0) return;
+    for (const event of events) apply(this.state, event);
+    void this.commits.add(events);
+    if (input.type !== "message") this.milestone = events.at(-1);
+    this.step({ type: "advance" });
+  }
+
+  private async write(events: RoundEvent[]): Promise<void> {
+    const { store, metrics } = this.context;
+    const stopTimer = metrics.commitSeconds.startTimer();
+    const { first, last } = await store.append(this.state.announcement.round, events, this.sequence);
+    stopTimer();
+    this.sequence = last;
+    if (events.at(-1)?.event === "ended") await store.archive(this.state, first);
+    // If the state has run ahead to a later milestone, the write that stores that one will act on it.
+    if (this.milestone && events.includes(this.milestone)) this.actOnPhase();
+  }
+
+  private actOnPhase(): void {
+    const { context, state } = this;
+    const { status, announcement, result } = state;
+    const view = viewOf(state);
+    const { bids, bought, delivered, deadlineMs } = view;
+    this.logger.info(
+      { bids, bought, delivered, deadlineMs, cancellation: result?.cancellation?.code },
+      `round is ${status}`,
+    );
+    publish(
+      context,
+      context.subjects.notices(announcement.analyst),
+      context.signer.sign("progress", { round: announcement.round, view }),
+    );
+
+    clearTimeout(this.timer);
+    if (status === "bidding") publish(context, context.subjects.announcements, announcement);
+    else if (status === "clearing") this.inBackground(this.clear());
+    else if (status === "delivering") this.sendAwards();
+    else this.finish();
+    if (deadlineMs !== null) this.awaitDeadline();
+  }
+
+  private async clear(): Promise<void> {
+    if (this.isClearing) return;
+    this.isClearing = true;
+    const input = await solveRound(this.state, { signal: this.tenure.signal }).then(
+      (solution): Input => ({ type: "solved", solution }),
+      (error: unknown): Input => ({ type: "cancel", reason: reasonFor(error) }),
+    );
+    this.step(input);
+  }
+
+  /** After an outage they are sent again, to those that still owe an estimate. */
+  private sendAwards(): void {
+    const isRepeat = this.hasSentAwards;
+    this.hasSentAwards = true;
+    this.notifyBidders((bidder) =>
+      bidder.estimate || (isRepeat && !isBought(bidder))
+        ? null
+        : awardFor(this.state, bidder, this.context.signer),
+    );
+  }
+
+  private notifyBidders(noticeFor: (bidder: Bidder) => CoordinatorMessage | null): void {
+    const { context } = this;
+    for (const bidder of this.state.bidders.values()) {
+      context.work.push(() => {
+        const notice = noticeFor(bidder);
+        if (notice) publish(context, context.subjects.notices(bidder.bid.sender), notice);
+      });
+    }
+  }
+
+  private finish(): void {
+    const { metrics } = this.context;
+    const { status, result } = this.state;
+    metrics.ended.inc({ status });
+    metrics.paid.inc(result!.totalPaidMinor);
+    metrics.defaults.inc(result!.defaulted);
+    this.notifyBidders((bidder) => statementFor(this.state, bidder, this.context.signer));
+    // Until the statements are out, requests still on their way here are answered from memory.
+    this.context.work.push(() => void this.stop());
+  }
+
+  private awaitDeadline(): void {
+    clearTimeout(this.timer);
+    if (this.tenure.signal.aborted) return;
+    this.timer = setTimeout(
+      () => this.inBackground(this.enforceDeadline()),
+      this.state.deadlineMs - Date.now() + 1,
+    );
+  }
+
+  /** Silence counts against a provider only if it could have been heard. Any outage found here moves the deadline. */
+  private async enforceDeadline(): Promise<void> {
+    const { outages, work } = this.context;
+    const { milestone } = this;
+    await outages.timed(this.probe());
+    await work.reached();
+    outages.pulse();
+    if (this.milestone === milestone) this.step({ type: "deadline" });
+    if (this.milestone === milestone) this.awaitDeadline();
+  }
+
+  private inBackground(task: Promise<void>): void {
+    task.catch((error: unknown) => this.fail(error));
+  }
+}
+
+function reasonFor(error: unknown): Reason {
+  return {
+    code: error instanceof NoisebidError ? error.code : "INTERNAL",
+    message: messageOf(error).slice(0, 2000),
+  };
+}

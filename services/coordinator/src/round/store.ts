@@ -1,0 +1,105 @@
+import { z } from "zod";
+import { type EventOf, type RoundEvent, roundEvent } from "../../../../packages/protocol/src/events.js";
+import { VERSION } from "../../../../packages/protocol/src/fields.js";
+import { MAX_RECORD_BYTES } from "../../../../packages/protocol/src/log-record.js";
+import { type EndedRound, endedRound, type ReplyBody } from "../../../../packages/protocol/src/replies.js";
+import { apply, type RoundState } from "../../../../packages/protocol/src/round-state.js";
+import { viewOf } from "../../../../packages/protocol/src/round-view.js";
+import { checked } from "../../../../packages/protocol/src/signing.js";
+import { type Commit, FencedError, type MarketLogs } from "../log.js";
+
+const archived = z.object({
+  version: z.literal(VERSION),
+  event: z.literal("archived"),
+  ...endedRound.omit({ position: true }).shape,
+});
+
+const storedEvent = (event: unknown, round: string): RoundEvent =>
+  checked(roundEvent, event, `The log of round ${round}`, "STATE_DAMAGED");
+
+export interface StoredRound {
+  state: RoundState;
+  /** The sequences at which its last commit starts and its log ends. Both are 0 while only its opening is stored. */
+  lastCommit: Pick<Commit, "first" | "last">;
+}
+
+/**
+ * Rounds in the market's logs. A round is listed as open before its log starts, and archived before it is
+ * unlisted, so a crash between any two writes leaves it where the next coordinator will find and finish it.
+ */
+export class RoundStore {
+  private readonly logs: MarketLogs;
+
+  constructor(logs: MarketLogs) {
+    this.logs = logs;
+  }
+
+  async listAsOpen(opening: EventOf<"opened">): Promise<void> {
+    await this.logs.open.append(opening.announcement.round, [opening], 0);
+  }
+
+  openRounds(): Promise<string[]> {
+    return this.logs.open.topics();
+  }
+
+  async opening(round: string): Promise<EventOf<"opened"> | null> {
+    const { history, open } = this.logs;
+    // The history is read again last, since a round may start and end between the first two reads.
+    const found =
+      (await history.next(`round.${round}`, 0)) ??
+      (await open.next(round, 0)) ??
+      (await history.next(`round.${round}`, 0));
+    return found && (storedEvent(found.record.events[0], round) as EventOf<"opened">);
+  }
+
+  append(round: string, events: readonly RoundEvent[], after: number): Promise<Commit> {
+    return this.logs.history.append(`round.${round}`, events, after);
+  }
+
+  async load(round: string): Promise<StoredRound | null> {
+    let state: RoundState | null = null;
+    let lastCommit = { first: 0, last: 0 };
+    for await (const { events, first, last } of this.logs.history.replay(`round.${round}`)) {
+      for (const event of events) state = apply(state, storedEvent(event, round));
+      lastCommit = { first: events.length > 0 ? first : lastCommit.first, last };
+    }
+    if (state !== null) return { state, lastCommit };
+    const opening = await this.opening(round);
+    return opening && { state: apply(null, opening), lastCommit };
+  }
+
+  /** Enters an ended round in the ledger's order. The fence makes that happen once, whoever tries again. */
+  async archive(state: RoundState, settlementFrom: number): Promise<void> {
+    const { round } = state.announcement;
+    const entry = { version: VERSION, event: "archived", settlementFrom, view: viewOf(state) };
+    await this.logs.history.append(`ended.${round}`, [entry], 0).catch(async (error: unknown) => {
+      if (!(error instanceof FencedError && (await this.ended(round)))) throw error;
+    });
+    await this.logs.open.remove(round);
+  }
+
+  /** The archive's entry for a round; or, with `*`, the first entry after a position. */
+  async ended(round: string, after = 0): Promise<EndedRound | null> {
+    const found = await this.logs.history.next(`ended.${round}`, after + 1);
+    if (found === null) return null;
+    const { settlementFrom, view } = checked(
+      archived,
+      found.record.events[0],
+      "The archive of rounds",
+      "STATE_DAMAGED",
+    );
+    return { position: found.sequence, settlementFrom, view };
+  }
+
+  /** A page of a round's stored records, small enough for one message. */
+  async records(round: string, from: number): Promise<ReplyBody<"records">> {
+    const page: ReplyBody<"records"> = { records: [], next: from };
+    for (let bytes = 0; page.next !== null && bytes < MAX_RECORD_BYTES; ) {
+      const found = await this.logs.history.next(`round.${round}`, page.next);
+      page.next = found && found.sequence + 1;
+      if (found) page.records.push(found.record);
+      bytes += Buffer.byteLength(JSON.stringify(found));
+    }
+    return page;
+  }
+}
