@@ -1,0 +1,156 @@
+// Finds rounds and gives each to a Participation, over whatever connection it is handed.
+import type { NatsConnection } from "@nats-io/transport-node";
+import { messageOf } from "../../../packages/core/src/errors.js";
+import { Bell, backoffMs } from "../../../packages/protocol/src/bell.js";
+import { MAX_OPEN_ROUNDS } from "../../../packages/protocol/src/fields.js";
+import { bodyOf, Link } from "../../../packages/protocol/src/link.js";
+import type { Announcement, CoordinatorMessage, Request } from "../../../packages/protocol/src/messages.js";
+import { Signer } from "../../../packages/protocol/src/signing.js";
+import { type Host, Participation } from "./participation.js";
+import type { Settings } from "./settings.js";
+import type { Book, Storage } from "./state/book.js";
+import type { ProviderState } from "./state/folder.js";
+import type { ProviderEvents } from "./types.js";
+
+const MAX_ROUNDS_AT_ONCE = 2 * MAX_OPEN_ROUNDS;
+const DISCOVERY_TIMEOUT_MS = 3000;
+const DISCOVERY_RETRY_MS = 500;
+const MAX_DISCOVERY_INTERVAL_MS = 3_600_000;
+
+export interface Observer {
+  emit<Name extends keyof ProviderEvents>(name: Name, event: ProviderEvents[Name]): void;
+  /** The journal cannot be written, so the agent can no longer act safely. */
+  fail(error: unknown): void;
+}
+
+export class Agent implements Host {
+  phase: Host["phase"] = "running";
+  readonly settings: Settings;
+  readonly signer: Signer;
+  readonly book: Book;
+  readonly storage: Storage;
+  readonly emit: Observer["emit"];
+  private link: Link | null = null;
+  /** Why the coordinator is out of reach; `null` while it is in reach. */
+  private outOfReach: string | null = "";
+  private readonly participations = new Map<string, Participation>();
+  /** Recent rounds that need no second look, though the journal may not hold them. */
+  private readonly passed = new Set<string>();
+  private readonly discoveryBell = new Bell();
+  private readonly idleBell = new Bell();
+  private readonly observer: Observer;
+
+  constructor(settings: Settings, { key, book, storage }: Omit<ProviderState, "close">, observer: Observer) {
+    this.settings = settings;
+    this.signer = new Signer(key, settings.coordinator);
+    this.book = book;
+    this.storage = storage;
+    this.observer = observer;
+    this.emit = observer.emit;
+  }
+
+  attach(connection: NatsConnection): void {
+    const isFirst = this.link === null;
+    this.link?.close();
+    const listener = {
+      onNotice: (notice: CoordinatorMessage) => this.hear(notice),
+      onRejected: (error: unknown) => this.emit("refused", { round: null, reason: messageOf(error) }),
+    };
+    this.link = new Link(connection, this.signer, listener, true);
+    if (!isFirst) return this.reconnected();
+    for (const { announcement } of this.book.open.values()) {
+      if (announcement.market === this.signer.market) this.join(announcement).catchUp();
+    }
+    void this.keepDiscovering();
+  }
+
+  disconnected(reason: string): void {
+    if (this.phase !== "stopped" && reason !== this.outOfReach) this.emit("disconnected", { reason });
+    this.outOfReach = reason;
+  }
+
+  reconnected(): void {
+    this.link?.abandonRequests();
+    for (const participation of this.participations.values()) participation.catchUp();
+    this.discoveryBell.ring();
+  }
+
+  send(request: Request, timeoutMs: number): Promise<CoordinatorMessage> {
+    return this.link!.send(request, timeoutMs);
+  }
+
+  async stop(drainMs: number): Promise<void> {
+    this.phase = "draining";
+    const untilMs = Date.now() + drainMs;
+    while (this.participations.size > 0 && Date.now() < untilMs)
+      await this.idleBell.sleep(untilMs - Date.now());
+    this.phase = "stopped";
+    this.link?.close();
+    this.reconnected();
+  }
+
+  private hear(notice: CoordinatorMessage): void {
+    if (notice.type === "award" || notice.type === "statement")
+      this.participations.get(notice.round)?.notify(notice);
+    else if (notice.type === "announcement" && this.isNew(notice.round)) this.join(notice);
+  }
+
+  private isNew(round: string): boolean {
+    const { book, participations, passed } = this;
+    const isKnown =
+      participations.has(round) || passed.has(round) || book.open.has(round) || book.ended.has(round);
+    return !isKnown && participations.size < MAX_ROUNDS_AT_ONCE;
+  }
+
+  private join(announcement: Announcement): Participation {
+    const { round } = announcement;
+    const participation = new Participation(this, announcement);
+    this.participations.set(round, participation);
+    participation
+      .run()
+      .catch(this.observer.fail)
+      .finally(() => {
+        this.participations.delete(round);
+        if (!this.book.ended.has(round)) this.pass(round);
+        this.idleBell.ring();
+      });
+    return participation;
+  }
+
+  private pass(round: string): void {
+    this.passed.add(round);
+    if (this.passed.size > MAX_ROUNDS_AT_ONCE) this.passed.delete(this.passed.values().next().value!);
+  }
+
+  /** An announcement is heard only by those connected at the time, so the agent also asks what is open. */
+  private async keepDiscovering(): Promise<void> {
+    for (let failures = 0; this.phase === "running"; ) {
+      let pauseMs: number;
+      try {
+        pauseMs = await this.discover(Math.min(10, 1 + failures) * DISCOVERY_TIMEOUT_MS);
+        failures = 0;
+      } catch (error) {
+        this.disconnected(messageOf(error));
+        pauseMs = backoffMs(++failures);
+      }
+      if (this.phase === "running") await this.discoveryBell.sleep(pauseMs);
+    }
+  }
+
+  private async discover(timeoutMs: number): Promise<number> {
+    const request = this.signer.sign("discover", { sentAtMs: Date.now() });
+    const { rounds, askAgainInMs } = bodyOf<"discover">(await this.send(request, timeoutMs), request);
+    if (this.outOfReach !== null) this.emit("connected", {});
+    this.outOfReach = null;
+
+    const lookInto = async (round: string): Promise<void> => {
+      const answer = await this.send(this.signer.sign("status", { round, sentAtMs: Date.now() }), timeoutMs);
+      if (answer.type === "announcement") this.hear(answer);
+      else this.pass(round);
+    };
+    const fresh = rounds.filter((round) => this.isNew(round));
+    const outcomes = await Promise.allSettled(fresh.map(lookInto));
+    if (outcomes.some(({ status }) => status === "rejected")) return DISCOVERY_RETRY_MS;
+    return Math.min(MAX_DISCOVERY_INTERVAL_MS, Math.max(1000, askAgainInMs)) * (0.75 + Math.random() / 2);
+  }
+}

@@ -1,0 +1,71 @@
+// What to bid. It sees the number of rows, which is public, and never their values.
+import { amountSchema, guaranteedSurplus } from "../../../packages/core/src/auction/terms.js";
+import { fromMinor } from "../../../packages/core/src/money.js";
+import { parse } from "../../../packages/core/src/parse.js";
+import { type PrivacyLoss, PrivacySpend } from "../../../packages/core/src/privacy/accounting.js";
+import { calibrate } from "../../../packages/core/src/privacy/estimator.js";
+import type { Announcement } from "../../../packages/protocol/src/messages.js";
+import type { Settings } from "./settings.js";
+
+type Offer = { costs: (number | null)[]; reserved: PrivacyLoss } | { declined: string };
+
+export function isAffordable({ budget }: Settings, loss: PrivacyLoss, committed: PrivacySpend): boolean {
+  if (budget === undefined) return true;
+  const spend = PrivacySpend.of(loss);
+  const { epsilon, delta, maxEpsilonPerRound = epsilon } = budget;
+  return spend.fits(maxEpsilonPerRound, delta) && committed.plus(spend).fits(epsilon, delta);
+}
+
+export const epsilonOf = ({ budget }: Pick<Settings, "budget">, loss: PrivacyLoss): number =>
+  loss.noise === "laplace" ? loss.epsilon : PrivacySpend.of(loss).epsilon(budget?.delta ?? 0);
+
+const REASONS = [
+  "its rows are too few for any level on the menu",
+  "every level that its rows could meet is ruled out by its privacy budget, its cap for a round or its least sample",
+  "its price offers no level that it could meet",
+];
+
+export function makeOffer(
+  settings: Settings,
+  announcement: Announcement,
+  rows: number,
+  committed: PrivacySpend,
+): Offer {
+  const { question, terms, currency, defaultPenaltyMinor } = announcement;
+  if (fromMinor(defaultPenaltyMinor, currency) > (settings.maxDefaultPenalty ?? Infinity)) {
+    return { declined: "the default penalty is above its limit" };
+  }
+  let finest: { variance: number; loss: PrivacyLoss } | undefined;
+  let checksPassed = 0;
+  const costs = terms.levels.map((variance) => {
+    const calibration = calibrate(settings.noise, question, rows, variance);
+    if (calibration === null) return null;
+    checksPassed = Math.max(checksPassed, 1);
+    const { loss } = calibration;
+    if (
+      loss.noise === "none"
+        ? calibration.rows < settings.minSampleRows
+        : !isAffordable(settings, loss, committed)
+    )
+      return null;
+    checksPassed = 2;
+    const rho = loss.noise === "gaussian" ? loss.rho : null;
+    const cost = settings.price({
+      column: question.column,
+      variance,
+      epsilon: epsilonOf(settings, loss),
+      rho,
+      rows: calibration.rows,
+    });
+    if (cost === null) return null;
+    if (variance < (finest?.variance ?? Infinity)) finest = { variance, loss };
+    return parse(amountSchema, cost, `the price of level ${variance}`);
+  });
+  if (finest === undefined) return { declined: REASONS[checksPassed]! };
+  if (!settings.acceptLosses && guaranteedSurplus(terms, costs) < 0) {
+    return {
+      declined: "it could lose money: everyone is bought, and the entrance reward is below its cheapest cost",
+    };
+  }
+  return { costs, reserved: finest.loss };
+}

@@ -1,0 +1,33 @@
+import { z } from "zod";
+import { amountSchema, varianceSchema } from "../../../packages/core/src/auction/terms.js";
+import { parse } from "../../../packages/core/src/parse.js";
+import type { Price } from "./types.js";
+
+export const priceTableSchema = z
+  .array(z.strictObject({ variance: varianceSchema, cost: amountSchema }))
+  .min(1);
+
+/** A cost in proportion to the privacy lost. */
+export function pricePerEpsilon(rate: number): Price {
+  parse(amountSchema, rate, "the price per ε");
+  return ({ epsilon }) => rate * epsilon;
+}
+
+/** A cost in proportion to the rows used, for a provider that sells sample size. */
+export function pricePerSample(rate: number): Price {
+  parse(amountSchema, rate, "the price per sample");
+  return ({ rows }) => rate * rows;
+}
+
+/**
+ * Each entry prices its variance and every larger one, up to the next entry.
+ * Levels more precise than the first entry are not offered.
+ *
+ * @example priceTable([{ variance: 0.5, cost: 20 }, { variance: 2, cost: 5 }])
+ */
+export function priceTable(entries: { variance: number; cost: number }[]): Price {
+  const coarsestFirst = parse(priceTableSchema, entries, "the price table").sort(
+    (a, b) => b.variance - a.variance,
+  );
+  return ({ variance }) => coarsestFirst.find((entry) => entry.variance <= variance)?.cost ?? null;
+}

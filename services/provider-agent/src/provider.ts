@@ -1,0 +1,95 @@
+// The SDK's handle: an Agent with its own state folder, connection and listeners.
+import { EventEmitter } from "node:events";
+import type { NatsConnection } from "@nats-io/transport-node";
+import { messageOf } from "../../../packages/core/src/errors.js";
+import { Bell, backoffMs } from "../../../packages/protocol/src/bell.js";
+import { connectToBroker } from "../../../packages/protocol/src/connection.js";
+import { Agent } from "./agent.js";
+import type { Settings } from "./settings.js";
+import type { ProviderState } from "./state/folder.js";
+import { statusOf } from "./status.js";
+import type { Provider, ProviderEvents, ProviderStatus } from "./types.js";
+
+const DEFAULT_DRAIN_MS = 5000;
+
+export class RunningProvider implements Provider {
+  readonly publicKey: string;
+  readonly closed: Promise<void>;
+  // Private names, so that logging the handle cannot print the data.
+  readonly #listeners = new EventEmitter();
+  readonly #retryBell = new Bell();
+  readonly #agent: Agent;
+  #connection: NatsConnection | null = null;
+  #requestStop!: (stop: { drainMs: number; failure?: unknown }) => void;
+
+  constructor(settings: Settings, state: ProviderState) {
+    this.publicKey = state.key.publicKey;
+    this.#agent = new Agent(settings, state, {
+      emit: (name, event) => this.#emit(name, event),
+      fail: (failure) => this.#requestStop({ drainMs: 0, failure }),
+    });
+    this.closed = new Promise<{ drainMs: number; failure?: unknown }>((resolve) => {
+      this.#requestStop = resolve;
+    }).then(async ({ drainMs, failure }) => {
+      await this.#agent.stop(drainMs);
+      this.#retryBell.ring();
+      await this.#connection?.close();
+      await state.close();
+      if (failure) throw failure;
+    });
+    void this.#stayConnected();
+  }
+
+  on<Name extends keyof ProviderEvents>(name: Name, listener: (event: ProviderEvents[Name]) => void): this {
+    this.#listeners.on(name, listener);
+    return this;
+  }
+
+  off<Name extends keyof ProviderEvents>(name: Name, listener: (event: ProviderEvents[Name]) => void): this {
+    this.#listeners.off(name, listener);
+    return this;
+  }
+
+  status(): ProviderStatus {
+    return statusOf(this.publicKey, this.#agent.book, this.#agent.settings);
+  }
+
+  close({ drainMs = DEFAULT_DRAIN_MS } = {}): Promise<void> {
+    this.#requestStop({ drainMs });
+    return this.closed;
+  }
+
+  /** A listener that throws must not break the round that it was told about. */
+  #emit<Name extends keyof ProviderEvents>(name: Name, event: ProviderEvents[Name]): void {
+    const report = (error: unknown): void => {
+      if (name !== "problem") this.#emit("problem", { round: null, error });
+    };
+    for (const listener of this.#listeners.listeners(name)) {
+      try {
+        Promise.resolve(listener(event)).catch(report);
+      } catch (error) {
+        report(error);
+      }
+    }
+  }
+
+  async #stayConnected(): Promise<void> {
+    const agent = this.#agent;
+    const isStopped = (): boolean => agent.phase === "stopped";
+    for (let failures = 1; !isStopped(); failures++) {
+      try {
+        const connection = await connectToBroker(agent.settings, agent.signer.key);
+        if (isStopped()) return await connection.close();
+        this.#connection = connection;
+        agent.attach(connection);
+        for await (const { type } of connection.status()) {
+          if (type === "disconnect") agent.disconnected("The connection to the broker was lost.");
+          else if (type === "reconnect") agent.reconnected();
+        }
+      } catch (error) {
+        agent.disconnected(messageOf(error));
+      }
+      if (!isStopped()) await this.#retryBell.sleep(backoffMs(failures));
+    }
+  }
+}

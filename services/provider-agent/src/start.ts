@@ -1,0 +1,24 @@
+import { RunningProvider } from "./provider.js";
+import { parseSettings } from "./settings.js";
+import { openStateFolder } from "./state/folder.js";
+import type { Provider, ProviderOptions } from "./types.js";
+
+/**
+ * Starts a provider agent. It resolves once the state folder is open, and connects in the background, for ever:
+ * the broker may be down, and the key not yet enrolled.
+ *
+ * @throws NoisebidError `INVALID_INPUT`, `STATE_LOCKED` or `STATE_DAMAGED`
+ * @example
+ * const provider = await startProvider({
+ *   servers: "nats://127.0.0.1:4222",
+ *   coordinator: process.env.NOISEBID_COORDINATOR,
+ *   stateDir: "clinic-state",
+ *   data: { weight: [71.5, 64, 88.2] },
+ *   budget: { epsilon: 2, maxEpsilonPerRound: 0.5 },
+ *   price: pricePerEpsilon(40),
+ * });
+ */
+export async function startProvider(options: ProviderOptions): Promise<Provider> {
+  const settings = parseSettings(options);
+  return new RunningProvider(settings, await openStateFolder(settings.stateDir));
+}

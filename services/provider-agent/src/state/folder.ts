@@ -1,0 +1,60 @@
+import { existsSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import { fileError } from "../../../../packages/core/src/file-errors.js";
+import { createKeyFile, readKeyFile } from "../../../../packages/protocol/src/files.js";
+import type { SigningKey } from "../../../../packages/protocol/src/keys.js";
+import { Book, type JournalEntry, parseEntry, type Storage } from "./book.js";
+import { lockFolder } from "./folder-lock.js";
+import { createJournal, damaged, Journal, readJournal } from "./journal.js";
+
+const keyPath = (folder: string): string => join(folder, "provider.key");
+const journalPath = (folder: string): string => join(folder, "budget.journal");
+
+export interface ProviderState {
+  key: SigningKey;
+  book: Book;
+  storage: Storage;
+  close(): Promise<void>;
+}
+
+/** Locks a state folder and loads it, making it on first use. */
+export async function openStateFolder(folder: string): Promise<ProviderState> {
+  await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error) =>
+    Promise.reject(fileError("write", folder, error)),
+  );
+  const unlock = await lockFolder(folder);
+  let journal: Journal | undefined;
+  const close = async (): Promise<void> => {
+    await Promise.resolve(journal?.close()).finally(unlock);
+  };
+  try {
+    // The journal is made before the key, so a key without a journal can only mean that the journal was lost.
+    const hasKey = existsSync(keyPath(folder));
+    if (!hasKey && !existsSync(journalPath(folder))) await createJournal(journalPath(folder));
+    const book = new Book();
+    journal = await Journal.open(journalPath(folder), (record) => book.apply(parseEntry(record)));
+    const key = await (hasKey ? readKeyFile : createKeyFile)(keyPath(folder));
+    return { key, book, storage: journal, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** For an agent that was set up before: a vanished folder must not come back as a full budget. */
+export function requireStateFolder(folder: string): void {
+  const missing = [journalPath(folder), keyPath(folder)].find((path) => !existsSync(path));
+  if (missing) throw damaged(missing, "it is missing");
+}
+
+/** Reads a state folder without its lock, so an agent may be running. Resolves with the provider's public key. */
+export async function readStateFolder(
+  folder: string,
+  onEntry: (entry: JournalEntry) => void,
+): Promise<string> {
+  requireStateFolder(folder);
+  const { publicKey } = await readKeyFile(keyPath(folder));
+  await readJournal(journalPath(folder), (record) => onEntry(parseEntry(record)));
+  return publicKey;
+}

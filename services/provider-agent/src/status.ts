@@ -1,0 +1,48 @@
+import { epsilonOf } from "./bidding.js";
+import type { Settings } from "./settings.js";
+import { type Book, describe, type EndedRound } from "./state/book.js";
+import type { ProviderStatus, RoundRecord } from "./types.js";
+
+type Budgeted = Pick<Settings, "budget">;
+
+export const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
+
+export function recordOf(
+  settings: Budgeted,
+  { loss, ...round }: Omit<EndedRound, "outcome"> & Pick<RoundRecord, "outcome">,
+): RoundRecord {
+  return { ...round, epsilon: loss ? finiteOrNull(epsilonOf(settings, loss)) : 0 };
+}
+
+export function statusOf(publicKey: string, book: Book, settings: Budgeted): ProviderStatus {
+  const open = [...book.open.values()].map((round) => ({
+    ...describe(round),
+    outcome: "open" as const,
+    amountMinor: 0,
+  }));
+  const rounds = [...book.ended.values(), ...open]
+    .map((round) => recordOf(settings, round))
+    .sort((a, b) => a.openedAtMs - b.openedAtMs);
+
+  const earnings = new Map<string, ProviderStatus["earnings"][number]>();
+  for (const { currency, amountMinor } of rounds) {
+    const unit = `${currency.code}/${currency.decimals}`;
+    earnings.set(unit, { currency, amountMinor: (earnings.get(unit)?.amountMinor ?? 0) + amountMinor });
+  }
+  return { publicKey, budget: budgetOf(book, settings), earnings: [...earnings.values()], rounds };
+}
+
+function budgetOf(book: Book, { budget }: Budgeted): ProviderStatus["budget"] {
+  if (budget === undefined) return null;
+  const { epsilon, delta } = budget;
+  const spent = book.spent.epsilon(delta);
+  const committed = book.committed(Date.now()).epsilon(delta);
+  const difference = (a: number, b: number): number => (a > b ? Number((a - b).toPrecision(12)) : 0);
+  return {
+    epsilon,
+    delta,
+    spent,
+    reserved: difference(committed, spent),
+    left: difference(epsilon, committed),
+  };
+}
