@@ -1,0 +1,20 @@
+import { parse } from "../../core/src/parse.js";
+import { publicKey } from "../../protocol/src/fields.js";
+import type { RoundState } from "../../protocol/src/round-state.js";
+import { auditTranscript, readLines } from "../../protocol/src/transcript.js";
+import { solverProgress, withProgress } from "./output.js";
+
+/** Audits a transcript, showing progress. */
+export function auditFile(path: string, coordinator?: string): Promise<RoundState> {
+  parse(publicKey.optional(), coordinator, "--coordinator");
+  return withProgress((show) => {
+    async function* counted(): AsyncGenerator<string> {
+      let count = 0;
+      for await (const line of readLines(path)) {
+        if (++count % 1000 === 0) show(`Checked ${count.toLocaleString("en-US")} records`);
+        yield line;
+      }
+    }
+    return auditTranscript(counted(), { coordinator, onProgress: solverProgress(show) });
+  });
+}

@@ -1,0 +1,68 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { brokerConfig } from "../../../../services/coordinator/src/broker/config.js";
+import { startCoordinator } from "../../../../services/coordinator/src/coordinator.js";
+import { invalidInput, NoisebidError } from "../../../core/src/errors.js";
+import { readKeyFile } from "../../../protocol/src/files.js";
+import { stderrLogger } from "../../../protocol/src/logger.js";
+import { EmbeddedBroker } from "../broker/embedded.js";
+import { findNatsServer } from "../broker/find.js";
+import { aborted, catchInterruptions } from "../interruption.js";
+import { brokerSettings } from "../market-folder.js";
+import { brokerOptions, marketPaths, readMarket, toAddress } from "../market-settings.js";
+import type { MarketFlags } from "../program/options.js";
+
+const DEFAULT_HTTP = { host: "127.0.0.1", port: 9464 };
+
+export async function coordinator(flags: MarketFlags): Promise<void> {
+  const { folder, settings } = await readMarket(flags);
+  const { operator, currency, logLevel, http } = settings;
+  const keyFile = marketPaths(folder).coordinatorKey;
+  const key = await readKeyFile(keyFile);
+  if (key.publicKey !== settings.coordinator)
+    throw invalidInput(`${keyFile} is not the key of the market that market.json names.`);
+
+  // Until the service is up a signal simply ends the process, and the embedded broker follows it.
+  let broker: EmbeddedBroker | undefined;
+  try {
+    if (settings.nats === undefined) {
+      const wanted = brokerSettings(folder, settings);
+      const config = brokerConfig(key, wanted);
+      const logger = stderrLogger(logLevel, { part: "broker" });
+      broker = new EmbeddedBroker(
+        { program: await findNatsServer(settings.natsServer), config, storeDir: wanted.storeDir },
+        (text) => logger.warn(text),
+      );
+      await broker.ready;
+      logger.info({ brokerPid: broker.pid, store: wanted.storeDir }, "embedded broker is ready");
+    }
+    const address = http ? toAddress(http) : await defaultHttp();
+    const service = await startCoordinator({
+      ...brokerOptions(settings),
+      keyFile,
+      operator,
+      currency,
+      logLevel,
+      http: address,
+    });
+    const interruption = catchInterruptions();
+    await Promise.race([aborted(interruption), ...(broker ? [broker.exited] : [])]);
+    await service.close();
+    if (!interruption.aborted)
+      throw new NoisebidError("UNAVAILABLE", "The embedded broker was stopped. Start the coordinator again.");
+  } finally {
+    await broker?.stop();
+  }
+}
+
+/** A second coordinator on one machine gets a free port, which its log gives. */
+async function defaultHttp(): Promise<typeof DEFAULT_HTTP> {
+  const probe = createServer().listen(DEFAULT_HTTP);
+  try {
+    await once(probe, "listening");
+    await once(probe.close(), "close");
+    return DEFAULT_HTTP;
+  } catch {
+    return { ...DEFAULT_HTTP, port: 0 };
+  }
+}

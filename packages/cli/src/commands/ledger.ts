@@ -1,0 +1,41 @@
+import type { Ledger } from "../../../../services/coordinator/src/client/types.js";
+import { formatMinor } from "../../../core/src/money.js";
+import { plural } from "../../../core/src/text.js";
+import { withClient } from "../market-client.js";
+import { printJson, table } from "../output.js";
+import type { ClientFlags } from "../program/options.js";
+
+/** A spreadsheet runs a cell that starts like a formula, quoted or not. An apostrophe makes it text. */
+const textCell = (text: string): string =>
+  `"${text.replace(/^(?=\s*[=+\-@＝＋－＠])/, "'").replaceAll('"', '""')}"`;
+
+/** The name comes first, so that its quotes still hold for a spreadsheet that splits on semicolons. */
+function payoutsCsv({ balances, currency }: Ledger): string {
+  const payouts = balances.filter(({ role, balanceMinor }) => role === "provider" && balanceMinor !== 0n);
+  const rows = payouts.map(({ name, key, balanceMinor }) =>
+    [textCell(name), key, formatMinor(balanceMinor, currency!), currency!.code].join(","),
+  );
+  return ["name,key,amount,currency", ...rows, ""].join("\r\n");
+}
+
+export const ledger = (flags: ClientFlags & { after?: number; csv?: boolean }): Promise<void> =>
+  withClient(flags, async (client) => {
+    const read = await client.ledger({ after: flags.after });
+    const { currency, position, rounds } = read;
+    const balances = read.balances.map((each) => ({
+      ...each,
+      balance: formatMinor(each.balanceMinor, currency!),
+      balanceMinor: Number(each.balanceMinor),
+    }));
+    if (flags.json) return printJson({ ...read, balances });
+
+    const note = `${plural(rounds, "settled round")}. noisebid moves no money: pay these out yourself, then use --after ${position} for the next period.`;
+    if (flags.csv) {
+      process.stdout.write(payoutsCsv(read));
+      return console.error(note);
+    }
+    const rows = balances.map(({ name, role, balance, key }) => [name, role, balance, key]);
+    console.log(
+      `${table(["Name", "Role", `>Is owed${currency ? ` (${currency.code})` : ""}`, "Key"], rows)}\n\n${note}`,
+    );
+  });

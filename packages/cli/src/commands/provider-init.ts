@@ -1,0 +1,81 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, relative, resolve } from "node:path";
+import { settingsFromConfig } from "../../../../services/provider-agent/src/config-file.js";
+import { countRows } from "../../../../services/provider-agent/src/data.js";
+import { openStateFolder } from "../../../../services/provider-agent/src/state/folder.js";
+import { invalidInput } from "../../../core/src/errors.js";
+import { VERSION } from "../../../protocol/src/fields.js";
+import { createFile } from "../../../protocol/src/files.js";
+import { locateMarket } from "../market-settings.js";
+import { facts, printJson } from "../output.js";
+import type { DecimalFlag, JsonFlag, MarketFlags } from "../program/options.js";
+
+interface Flags extends MarketFlags, DecimalFlag, JsonFlag {
+  config: string;
+  coordinator?: string;
+  data: string;
+  column: string[];
+  noise: string;
+  epsilon?: number;
+  delta?: number;
+  maxEpsilonPerRound?: number;
+  pricePerEpsilon?: number;
+  pricePerSample?: number;
+}
+
+export async function init(flags: Flags): Promise<void> {
+  const {
+    config: path,
+    noise,
+    epsilon,
+    delta,
+    maxEpsilonPerRound = epsilon,
+    pricePerEpsilon,
+    pricePerSample,
+  } = flags;
+  if (existsSync(path))
+    throw invalidInput(
+      `${path} already exists, and was left as it is. Edit it, or choose another path with --config.`,
+    );
+  if (epsilon === undefined && noise !== "none")
+    throw invalidInput("Give the data's privacy budget with --epsilon, such as --epsilon 2.");
+  if ((pricePerEpsilon ?? pricePerSample) === undefined)
+    throw invalidInput("Give your price with --price-per-epsilon or --price-per-sample.");
+
+  const { folder: _, caFile, ...market } = await locateMarket(flags);
+  const fromConfig = (file: string): string => relative(resolve(dirname(path)), resolve(file));
+  const config = {
+    version: VERSION,
+    ...market,
+    caFile: caFile && fromConfig(caFile),
+    stateDir: `${basename(path, ".json")}-state`,
+    data: { file: fromConfig(flags.data), columns: flags.column, decimal: flags.decimal },
+    noise,
+    budget: epsilon === undefined ? undefined : { epsilon, delta, maxEpsilonPerRound },
+    price: pricePerEpsilon === undefined ? { perSample: pricePerSample } : { perEpsilon: pricePerEpsilon },
+  };
+  const settings = settingsFromConfig(config, path);
+  const rows = Math.min(...(await Promise.all([...settings.data.values()].map(countRows))));
+  if (rows === 0)
+    throw invalidInput(
+      `${flags.data} has no usable value in one of these columns. "noisebid provider inspect" shows how it is read.`,
+    );
+
+  const state = await openStateFolder(settings.stateDir);
+  await state.close();
+  await createFile(path, `${JSON.stringify(config, null, 2)}\n`);
+  const { publicKey } = state.key;
+  if (flags.json) return printJson({ publicKey, rows, config: path, stateDir: settings.stateDir });
+  console.error(
+    facts([
+      ["Config", path],
+      [
+        "Keep safe",
+        `${relative(".", settings.stateDir)}, which holds your key and the record of privacy spent`,
+      ],
+      ["Next", `noisebid provider run --config ${path}`],
+    ]),
+  );
+  console.error(`Ask the market's operator to enrol this public key, with --rows ${rows}:`);
+  console.log(publicKey);
+}

@@ -1,0 +1,121 @@
+import { pipeline } from "node:stream/promises";
+import type { AnalystClient, RoundOrder } from "../../../../services/coordinator/src/client/types.js";
+import { invalidInput } from "../../../core/src/errors.js";
+import { formatMoney } from "../../../core/src/money.js";
+import type { Quote, RoundView } from "../../../protocol/src/fields.js";
+import { noTarget } from "../auction-input.js";
+import {
+  failureOf,
+  marginOf,
+  progressOf,
+  resultFacts,
+  termFacts,
+  toAccuracy,
+  warningsFor,
+} from "../describe-round.js";
+import { exitCodeFor } from "../failure.js";
+import { withClient } from "../market-client.js";
+import { facts, printJson, table } from "../output.js";
+import { type ClientFlags, type TermFlags, termsFrom, withoutUndefined } from "../program/options.js";
+import { writeOutput } from "../write-output.js";
+
+interface OpenFlags
+  extends ClientFlags,
+    TermFlags,
+    Pick<RoundOrder, "column" | "bounds" | "populationVariance" | "defaultPenalty"> {
+  bidWindow?: number;
+  deliveryWindow?: number;
+  idempotencyKey?: string;
+  dryRun?: boolean;
+  watch?: boolean;
+}
+
+export async function open(flags: OpenFlags): Promise<void> {
+  if (flags.targetVariance === undefined && flags.margin === undefined) throw noTarget();
+  const { column, bounds, populationVariance, defaultPenalty, bidWindow, deliveryWindow, idempotencyKey } =
+    flags;
+  const order = withoutUndefined({
+    column,
+    bounds,
+    populationVariance,
+    defaultPenalty,
+    bidWindowMs: bidWindow,
+    deliveryWindowMs: deliveryWindow,
+    ...termsFrom(flags),
+  });
+  await withClient(flags, async (client) => {
+    const quote = await client.quote(order);
+    if (flags.dryRun) return flags.json ? printJson(quote) : console.log(describeQuote(quote));
+    console.error(describeQuote(quote));
+    const view = await client.open(order, { idempotencyKey, maxCostMinor: quote.maxCostMinor });
+    if (flags.watch) {
+      console.error(`\nOpened round ${view.round}`);
+      await follow(client, view.round, flags);
+    } else if (flags.json) printJson(view);
+    else console.log(view.round);
+  });
+}
+
+function describeQuote(quote: Quote): string {
+  const uncapped = "\nWarning: nothing caps what this round can cost. --budget or --reserve-price would.";
+  return facts(termFacts(quote)) + (quote.maxCostMinor === null ? uncapped : "");
+}
+
+function printView(view: RoundView, { json }: ClientFlags, withTerms = true): void {
+  if (json) return printJson(view);
+  const deadline = view.deadlineMs === null ? "" : `, until ${new Date(view.deadlineMs).toISOString()}`;
+  const status: [string, string][] = [
+    ["Round", view.round],
+    ["Status", progressOf(view) + deadline],
+  ];
+  console.log(facts([...status, ...(withTerms ? termFacts(view) : []), ...resultFacts(view)]));
+  for (const warning of warningsFor(view)) console.log(`Warning: ${warning}`);
+}
+
+async function follow(client: AnalystClient, round: string, flags: ClientFlags): Promise<void> {
+  for await (const view of client.watch(round)) {
+    if (view.result === null) {
+      console.error(progressOf(view));
+      continue;
+    }
+    printView(view, flags, false);
+    const failure = failureOf(view);
+    if (failure) process.exitCode = exitCodeFor(failure.code);
+  }
+}
+
+export const watch = (round: string, flags: ClientFlags): Promise<void> =>
+  withClient(flags, (client) => follow(client, round, flags));
+
+export const show = (round: string, flags: ClientFlags): Promise<void> =>
+  withClient(flags, async (client) => printView(await client.show(round), flags));
+
+export const cancel = (round: string, flags: ClientFlags & { reason?: string }): Promise<void> =>
+  withClient(flags, async (client) => printView(await client.cancel(round, flags.reason), flags, false));
+
+export const list = (flags: ClientFlags): Promise<void> =>
+  withClient(flags, async (client) => {
+    const rounds = await client.list();
+    if (flags.json) return printJson({ rounds });
+    const rows = rounds.map(({ round, openedAtMs, question, status, result, currency }) => [
+      round,
+      `${new Date(openedAtMs).toISOString().slice(0, 19)}Z`,
+      question.column,
+      status,
+      result?.variance ? `${toAccuracy(result.estimate!, result.variance)} ${marginOf(result.variance)}` : "",
+      result ? formatMoney(result.totalPaidMinor, currency) : "",
+    ]);
+    console.log(table(["Round", "Opened", "Column", "Status", ">Estimate", ">Paid"], rows));
+  });
+
+export async function transcript(round: string, flags: ClientFlags & { out?: string }): Promise<void> {
+  const { out, json } = flags;
+  if (json && out === undefined)
+    throw invalidInput("A transcript is already JSON Lines. With --json, give --out for it.");
+  await withClient(flags, async (client) => {
+    if (out === undefined) return pipeline(client.transcript(round), process.stdout, { end: false });
+    await writeOutput(out, client.transcript(round));
+    if (json) printJson({ round, transcript: out });
+    else console.log(`Wrote ${out}`);
+  });
+}

@@ -1,0 +1,115 @@
+import { mkdtempSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { brokerConfig } from "../../../../services/coordinator/src/broker/config.js";
+import { connectOperator } from "../../../../services/coordinator/src/client/connect.js";
+import type { OperatorClient } from "../../../../services/coordinator/src/client/types.js";
+import type { CoordinatorOptions } from "../../../../services/coordinator/src/options.js";
+import { NoisebidError } from "../../../core/src/errors.js";
+import { fileError } from "../../../core/src/file-errors.js";
+import type { Member } from "../../../protocol/src/fields.js";
+import { EmbeddedBroker } from "../broker/embedded.js";
+import { Child } from "../child-process.js";
+import { createMarket } from "../market-folder.js";
+import { marketPaths } from "../market-settings.js";
+import type { AgentsTask } from "./agents-process.js";
+import type { DemoProvider } from "./providers.js";
+
+/** Past this many providers, they share processes. */
+const MAX_AGENT_PROCESSES = 12;
+
+function scratchFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), "noisebid-demo-"));
+  } catch (error) {
+    throw fileError("write", tmpdir(), error);
+  }
+}
+
+/** A throwaway market on loopback: a broker, a coordinator and agents, each in a process of its own. */
+export class LocalMarket {
+  /** Rejects if one of the processes dies, since the round might then never end. */
+  readonly crashed: Promise<never>;
+  private crash!: (error: Error) => void;
+  private readonly folder = scratchFolder();
+  private readonly children: Child<unknown>[] = [];
+  private client: OperatorClient | undefined;
+  private isStopped = false;
+
+  constructor() {
+    this.crashed = new Promise((_, reject) => {
+      this.crash = reject;
+    });
+    this.crashed.catch(() => {});
+  }
+
+  get processes(): number {
+    return this.children.length;
+  }
+
+  async start(
+    program: string,
+    column: string,
+    providers: DemoProvider[],
+    noise: AgentsTask["noise"],
+  ): Promise<OperatorClient> {
+    const { folder } = this;
+    const paths = marketPaths(folder);
+    const { settings, key } = await createMarket(folder);
+    const { coordinator, operator } = settings;
+    const config = brokerConfig(key, { listen: { host: "127.0.0.1", port: 0 }, storeDir: paths.store });
+    const port = await this.launch(
+      () => new EmbeddedBroker({ program, config, storeDir: paths.store, scratchDir: folder }),
+    );
+    const servers = `nats://127.0.0.1:${port}`;
+
+    const options: CoordinatorOptions = {
+      servers,
+      keyFile: paths.coordinatorKey,
+      operator,
+      logLevel: "error",
+    };
+    await this.launch(() => new Child("packages/cli/src/demo/coordinator-process.js", options));
+    const hosts = Math.min(MAX_AGENT_PROCESSES, providers.length);
+    const members = await Promise.all(
+      Array.from({ length: hosts }, (_, host) => {
+        const task: AgentsTask = {
+          servers,
+          coordinator,
+          folder,
+          column,
+          noise,
+          providers: providers.filter((_, at) => at % hosts === host),
+        };
+        return this.launch(() => new Child<Member[]>("packages/cli/src/demo/agents-process.js", task));
+      }),
+    );
+    this.client = await connectOperator({ servers, coordinator, keyFile: paths.operatorKey });
+    if (this.isStopped) await this.client.close();
+    await this.client.enrol(members.flat());
+    return this.client;
+  }
+
+  /** Safe at any point, even while `start` is under way. */
+  async stop(): Promise<void> {
+    this.isStopped = true;
+    await this.client?.close();
+    const [broker, ...others] = this.children;
+    await Promise.all(others.map((child) => child.stop()));
+    await broker?.stop();
+    await rm(this.folder, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  private launch<Ready>(create: () => Child<Ready>): Promise<Ready> {
+    if (this.isStopped) throw new NoisebidError("CANCELLED", "The demo was stopped.");
+    const child = create();
+    this.children.push(child);
+    void child.exited.then(() =>
+      this.crash(
+        new NoisebidError("UNAVAILABLE", "One of the demo's processes was stopped. Run the demo again."),
+      ),
+    );
+    return child.ready;
+  }
+}

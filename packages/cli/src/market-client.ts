@@ -1,0 +1,19 @@
+import { existsSync } from "node:fs";
+import { connectOperator } from "../../../services/coordinator/src/client/connect.js";
+import type { OperatorClient } from "../../../services/coordinator/src/client/types.js";
+import { invalidInput } from "../../core/src/errors.js";
+import { locateMarket, marketPaths } from "./market-settings.js";
+import type { ClientFlags } from "./program/options.js";
+
+/** One client serves analysts and the operator: the coordinator decides what each key may do. */
+export async function withClient(
+  flags: ClientFlags,
+  use: (client: OperatorClient) => Promise<void>,
+): Promise<void> {
+  const { folder, ...market } = await locateMarket(flags);
+  const keyFile = flags.key ?? marketPaths(folder).operatorKey;
+  if (flags.key === undefined && !existsSync(keyFile))
+    throw invalidInput('Name your private key with --key. "noisebid keygen" makes one.');
+  const client = await connectOperator({ ...market, keyFile, timeoutMs: flags.timeout });
+  await use(client).finally(client.close);
+}

@@ -1,0 +1,55 @@
+import { existsSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { type BrokerSettings, brokerConfig } from "../../../services/coordinator/src/broker/config.js";
+import { DEFAULT_CURRENCY } from "../../../services/coordinator/src/options.js";
+import { invalidInput } from "../../core/src/errors.js";
+import { fileError } from "../../core/src/file-errors.js";
+import { parse } from "../../core/src/parse.js";
+import { VERSION } from "../../protocol/src/fields.js";
+import { createFile, writeKeyFile } from "../../protocol/src/files.js";
+import { SigningKey } from "../../protocol/src/keys.js";
+import {
+  type Adjustable,
+  DEFAULT_LISTEN,
+  type MarketSettings,
+  marketFile,
+  marketPaths,
+  toAddress,
+} from "./market-settings.js";
+
+export function brokerSettings(
+  folder: string,
+  { listen = DEFAULT_LISTEN, tlsCert, tlsKey, allowPlaintext }: Adjustable,
+): BrokerSettings {
+  if (!tlsCert !== !tlsKey) throw invalidInput("--tls-cert and --tls-key go together.");
+  const tls = tlsCert && tlsKey ? { certFile: tlsCert, keyFile: tlsKey } : undefined;
+  return { listen: toAddress(listen), storeDir: marketPaths(folder).store, tls, allowPlaintext };
+}
+
+/** Everything is checked before anything is written, and nothing is ever replaced. */
+export async function createMarket(
+  folder: string,
+  adjustable: Adjustable = {},
+  currency = DEFAULT_CURRENCY,
+): Promise<{ settings: MarketSettings; key: SigningKey }> {
+  const paths = marketPaths(folder);
+  const existing = Object.values(paths).find(existsSync);
+  if (existing)
+    throw invalidInput(
+      `${existing} already exists, and was left as it is. Choose another folder with --market.`,
+    );
+
+  const [key, operator] = [SigningKey.generate(), SigningKey.generate()];
+  const identity = { version: VERSION, coordinator: key.publicKey, operator: operator.publicKey, currency };
+  const settings = parse(marketFile, { ...identity, listen: DEFAULT_LISTEN, ...adjustable }, "setting");
+  const config = brokerConfig(key, brokerSettings(folder, settings));
+
+  await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error) =>
+    Promise.reject(fileError("write", folder, error)),
+  );
+  await writeKeyFile(paths.coordinatorKey, key);
+  await writeKeyFile(paths.operatorKey, operator);
+  await createFile(paths.brokerConfig, config);
+  await createFile(paths.settings, `${JSON.stringify(settings, null, 2)}\n`);
+  return { settings, key };
+}

@@ -1,0 +1,85 @@
+import { type Command, Option } from "commander";
+import * as flag from "../flags.js";
+import {
+  addTermOptions,
+  coordinatorOption,
+  decimalOption,
+  example,
+  jsonOption,
+  natsServerOption,
+  populationVarianceOption,
+} from "./options.js";
+
+export function addAnalysisCommands(program: Command): void {
+  addTermOptions(
+    program
+      .command("demo")
+      .description("run a whole round on this machine, on sample data or your own")
+      .option("--data <file>", "a CSV, TSV, JSON or JSON Lines file (default: the Rio 2016 athletes)")
+      .option("--column <name>", "the column to average")
+      .option("--bounds <LO,HI>", "public limits on a value", flag.bounds)
+      .addOption(populationVarianceOption())
+      .addOption(decimalOption())
+      .option("--providers <N>", "how many agents share the rows (default: 8)", flag.wholeNumber)
+      .addOption(
+        new Option("--noise <kind>", "the noise that they add")
+          .choices(["laplace", "gaussian"])
+          .default("laplace"),
+      )
+      .option("--out <folder>", "write transcript.jsonl and report.html here")
+      .addOption(natsServerOption())
+      .addOption(jsonOption()),
+  )
+    .addHelpText(
+      "after",
+      example("noisebid demo --data people.csv --column age --bounds 0,100 --margin 2 --out round"),
+    )
+    .action(async (flags) => (await import("../commands/demo.js")).demo(flags));
+
+  addTermOptions(
+    program
+      .command("solve")
+      .description("find the allocation and the VCG payments for a file of bids")
+      .argument(
+        "<file>",
+        "an auction in JSON, or bids in CSV: a row for each provider, a column for each level",
+      )
+      .addOption(
+        new Option("--solver <name>", "the solver for the LP").choices(["fast", "highs"]).default("fast"),
+      )
+      .addOption(decimalOption())
+      .addOption(jsonOption()),
+  )
+    .addHelpText("after", example("noisebid solve bids.csv --margin 1.5 --budget 200"))
+    .action(async (file, flags) => (await import("../commands/solve.js")).solve(file, flags));
+
+  addTermOptions(
+    program
+      .command("plan")
+      .description("see what each accuracy would cost, from bids or an earlier round")
+      .argument("<file>", "a file that solve takes, or a transcript")
+      .addOption(decimalOption())
+      .addOption(jsonOption()),
+  )
+    .addHelpText("after", example("noisebid plan round/transcript.jsonl --margin 0.5 --budget 200"))
+    .action(async (file, flags) => (await import("../commands/plan.js")).plan(file, flags));
+
+  program
+    .command("verify")
+    .description("recheck a round offline from its transcript")
+    .argument("<transcript>")
+    .addOption(coordinatorOption())
+    .addOption(jsonOption())
+    .addHelpText("after", example("noisebid verify round/transcript.jsonl"))
+    .action(async (file, flags) => (await import("../commands/verify.js")).verify(file, flags));
+
+  program
+    .command("report")
+    .description("write a round's result as one self-contained HTML page")
+    .argument("<transcript>")
+    .option("--out <file>", "where to write it (default: report.html beside the transcript)")
+    .addOption(coordinatorOption())
+    .addOption(jsonOption())
+    .addHelpText("after", example("noisebid report round/transcript.jsonl --out weight.html"))
+    .action(async (file, flags) => (await import("../commands/report.js")).report(file, flags));
+}

@@ -1,0 +1,23 @@
+import { createRequire } from "node:module";
+import { Command } from "commander";
+import { EXIT_CODE_HELP } from "../failure.js";
+import { addAnalysisCommands } from "./analysis.js";
+import { addOperatorCommands } from "./operator.js";
+import { example } from "./options.js";
+import { addProviderCommands } from "./provider.js";
+import { addRoundCommands } from "./round.js";
+
+export function buildProgram(): Command {
+  const { version } = createRequire(import.meta.url)("noisebid/package.json") as { version: string };
+  const program = new Command("noisebid")
+    .description("A market for accuracy: buy a population mean, to a given variance, at the least cost.")
+    .version(version)
+    .exitOverride()
+    .configureOutput({ outputError: () => {} })
+    .addHelpText("after", `${example("noisebid demo")}\n\n${EXIT_CODE_HELP}`);
+  addAnalysisCommands(program.commandsGroup("Try, plan and audit, with no market:"));
+  addRoundCommands(program.commandsGroup("Analysts:"));
+  addProviderCommands(program.commandsGroup("Providers:"));
+  addOperatorCommands(program.commandsGroup("Operators:"));
+  return program.helpCommand(false);
+}

@@ -1,0 +1,87 @@
+import { type Command, Option } from "commander";
+import * as flag from "../flags.js";
+import { addClientOptions, addMarketOptions, example, jsonOption, natsServerOption } from "./options.js";
+
+function addServiceOptions(command: Command): Command {
+  return addMarketOptions(command)
+    .optionsGroup("Service:")
+    .addOption(
+      new Option("--listen <host:port>", "where the embedded broker listens (default: 127.0.0.1:4222)").env(
+        "NOISEBID_LISTEN",
+      ),
+    )
+    .addOption(
+      new Option("--url <URL>", "the address at which members reach it (default: from --listen)").env(
+        "NOISEBID_URL",
+      ),
+    )
+    .addOption(new Option("--tls-cert <file>", "its certificate, in PEM").env("NOISEBID_TLS_CERT"))
+    .addOption(new Option("--tls-key <file>", "that certificate's key").env("NOISEBID_TLS_KEY"))
+    .addOption(
+      new Option(
+        "--http <host:port>",
+        "where to serve health and metrics (default: 127.0.0.1:9464, or a free port)",
+      ).env("NOISEBID_HTTP"),
+    )
+    .addOption(
+      new Option("--log-level <level>", "debug, info (the default), warn, error or silent").env(
+        "NOISEBID_LOG_LEVEL",
+      ),
+    )
+    .addOption(natsServerOption())
+    .optionsGroup("Options:");
+}
+
+export function addOperatorCommands(program: Command): void {
+  addServiceOptions(
+    program.command("init").description("make a market's keys, settings and broker configuration"),
+  )
+    .option("--currency <code>", "the name of the market's money (default: credits)")
+    .option("--decimals <N>", "the decimal places of its minor unit (default: 2)", flag.wholeNumber)
+    .addOption(jsonOption())
+    .addHelpText("after", example("noisebid init --currency EUR"))
+    .action(async (flags) => (await import("../commands/init.js")).init(flags));
+
+  addServiceOptions(
+    program
+      .command("coordinator")
+      .description("run the market, on an embedded broker unless --nats names one"),
+  )
+    .addHelpText(
+      "after",
+      example("noisebid coordinator --nats tls://nats-1:4222,tls://nats-2:4222 --ca ca.pem"),
+    )
+    .action(async (flags) => (await import("../commands/coordinator.js")).coordinator(flags));
+
+  const members = () => import("../commands/members.js");
+  addClientOptions(
+    program.command("enrol").alias("enroll").description("let a provider or an analyst into the market"),
+  )
+    .argument("<key>", "its public key")
+    .addOption(new Option("--role <role>").choices(["provider", "analyst"]).makeOptionMandatory())
+    .requiredOption("--name <text>", "shown in reports and the ledger")
+    .option("--rows <N>", "a provider's declared row count, from which menus are chosen", flag.wholeNumber)
+    .addHelpText("after", example('noisebid enrol KEY --role provider --name "North clinic" --rows 4000'))
+    .action(async (key, flags) => (await members()).enrol(key, flags));
+
+  addClientOptions(program.command("revoke").description("shut a member out, at once"))
+    .argument("<key>", "its public key")
+    .addHelpText("after", example("noisebid revoke KEY"))
+    .action(async (key, flags) => (await members()).revoke(key, flags));
+
+  addClientOptions(program.command("members").description("list the market's members"))
+    .addHelpText("after", example("noisebid members --json"))
+    .action(async (flags) => (await members()).list(flags));
+
+  addClientOptions(
+    program.command("ledger").description("show who owes and is owed what; moving the money is your job"),
+  )
+    .option(
+      "--after <position>",
+      "count only the rounds that ended after an earlier ledger's position",
+      flag.wholeNumber,
+    )
+    .addOption(new Option("--csv", "print the providers' payouts as CSV").conflicts("json"))
+    .addHelpText("after", example("noisebid ledger --after 1520 --csv > payouts.csv"))
+    .action(async (flags) => (await import("../commands/ledger.js")).ledger(flags));
+}
