@@ -62,6 +62,11 @@ export class Audit {
       case "posted":
         return this.checkPosting(event);
       case "ended":
+        // No digest covers the last line, so it may hold nothing beside the signed result.
+        expect(
+          Object.keys(event).join() === "event,result,version",
+          "the last record has a field that is not signed",
+        );
         return this.checkResult(event.result);
     }
   }

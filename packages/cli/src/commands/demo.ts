@@ -83,8 +83,8 @@ function orderFor(
   providers: number,
 ): RoundOrder {
   const defaults = {
-    // Twice the standard error of all the rows with no noise.
-    targetVariance: Number(((4 * populationVariance) / values.length).toPrecision(2)),
+    // A few times the variance of all the rows with no noise; a small market needs more room.
+    targetVariance: Number((((providers < 5 ? 4 : 3) * populationVariance) / values.length).toPrecision(2)),
     // The strict margin and a stand-in for each seller take two providers to spare.
     ...(providers === 2 && { guarantee: "exact" }),
   };

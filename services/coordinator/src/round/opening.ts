@@ -33,7 +33,7 @@ export function quoteFor(order: Order, { rowCounts }: Roster, currency: Currency
   const minorUnit = fromMinor(1, currency);
   const input = {
     ...wanted,
-    levels: wanted.levels ?? suggestLevels(wanted.targetVariance, populationVariance, rowCounts),
+    levels: wanted.levels ?? suggestLevels(wanted, populationVariance, rowCounts),
     budget: budgetMinor === null ? null : fromMinor(budgetMinor, currency),
   };
   const terms = fixTerms(parse(termsInputSchema, input, "order"), enrolled, minorUnit);

@@ -1,0 +1,149 @@
+import { beforeAll, describe, expect, test } from "vitest";
+import { SigningKey } from "../packages/protocol/src/keys.js";
+import { auditTranscript, transcriptLine } from "../packages/protocol/src/transcript.js";
+import { verifyTranscript } from "../packages/protocol/src/verification.js";
+import { cli, cliJson } from "./support/cli.js";
+import { coordinator, playRound } from "./support/offline-round.js";
+import { scratchFile } from "./support/scratch.js";
+
+const order = { column: "x", bounds: [0, 10], levels: [1, 3], targetVariance: 0.7, defaultPenalty: 2 };
+const providers = [
+  { name: "a", costs: [5, 1], value: () => 4.25 },
+  { name: "b", costs: [6, 1.5], value: null },
+  { name: "c", costs: [7, 2], value: () => 5.5 },
+  { name: "d", costs: [9, 2.5], value: () => 4.75 },
+  { name: "e", costs: [40, 15], value: () => 5 },
+  { name: "f", costs: null },
+];
+
+const failure = (lines, options) =>
+  auditTranscript(lines, options).then(
+    () => "verified",
+    (error) => (error.code === "VERIFICATION_FAILED" ? error.message : Promise.reject(error)),
+  );
+const linesOf = (events) => events.map((event) => transcriptLine(event).trimEnd());
+
+let honest;
+beforeAll(async () => {
+  honest = await playRound(order, providers);
+});
+
+test("an honest round, with a lottery, a decline and a default, verifies", async () => {
+  expect(honest.events.some((event) => event.lottery?.length === 2)).toBe(true);
+  expect(honest.state.result.defaulted).toBe(1);
+  const windows = `\ufeff${honest.text.replaceAll("\n", "\r\n")}`;
+  expect(await verifyTranscript(scratchFile(windows))).toMatchObject({
+    coordinator: coordinator.market,
+    round: { status: "settled" },
+  });
+});
+
+test("any record dropped, repeated or moved is caught", async () => {
+  const lines = linesOf(honest.events);
+  for (const [at, line] of lines.entries()) {
+    expect(await failure(lines.toSpliced(at, 1)), `drop ${at}`).not.toBe("verified");
+    expect(await failure(lines.toSpliced(at, 0, line)), `repeat ${at}`).not.toBe("verified");
+    if (at > 0)
+      expect(await failure(lines.toSpliced(at - 1, 2, line, lines[at - 1])), `swap ${at}`).not.toBe(
+        "verified",
+      );
+  }
+});
+
+test("a change to any one value, or any added field, is caught", async () => {
+  function* variants(value) {
+    if (typeof value === "string") yield value.replace(/^./, (first) => (first === "0" ? "1" : "0"));
+    else if (typeof value === "number") yield value + 1;
+    else if (typeof value === "boolean") yield !value;
+    else if (value === null) yield 1;
+    else {
+      if (!Array.isArray(value)) yield { ...value, extra: 1 };
+      for (const [key, member] of Object.entries(value)) {
+        for (const changed of variants(member))
+          yield Object.assign(structuredClone(value), { [key]: changed });
+      }
+    }
+  }
+  let tried = 0;
+  for (const events of variants(honest.events)) {
+    expect(await failure(linesOf(events))).toMatch(/^Line \d+: /);
+    tried++;
+  }
+  expect(tried).toBeGreaterThan(250);
+});
+
+test("a repeated key cannot show one number and verify another", async () => {
+  const lines = linesOf(honest.events).map((line) =>
+    line.replace('{"amountMinor":', '{"amountMinor":999,"amountMinor":'),
+  );
+  expect(await failure(lines)).toMatch(/not in canonical form/);
+});
+
+describe("a coordinator that signs with its real key is caught", () => {
+  const change = (name, edit) => (events, state) =>
+    events.map((event) => (event.event === name ? { ...event, ...edit(event, state) } : event));
+  const resigned = (edit) =>
+    change("ended", ({ result: { version, type, market, sender, signature, ...content } }) => ({
+      result: coordinator.sign("result", { ...content, ...edit(content) }),
+    }));
+  const lotteryOf = (name, lottery) =>
+    change("allocated", (event, state) =>
+      state.bidders.get(event.provider).name === name ? { lottery: lottery(event.lottery) } : {},
+    );
+  const paid = (delta) => (lottery) =>
+    lottery.map((outcome) => ({ ...outcome, paymentMinor: outcome.paymentMinor + delta }));
+  const sure = (variance, paymentMinor) => () => [{ variance, probability: 1, paymentMinor }];
+
+  test.each([
+    ["a wrong estimate", resigned(({ estimate }) => ({ estimate: estimate + 1e-6 })), /result's estimate/],
+    ["a flattering variance", resigned(({ variance }) => ({ variance: variance / 2 })), /result's variance/],
+    ["a false verdict", resigned(({ targetMet }) => ({ targetMet: !targetMet })), /result's targetMet/],
+    [
+      "a wrong total",
+      resigned(({ totalPaidMinor }) => ({ totalPaidMinor: totalPaidMinor + 1 })),
+      /totalPaidMinor/,
+    ],
+    ["a hasty default", resigned(({ endedAtMs }) => ({ endedAtMs: endedAtMs - 1 })), /before the deadline/],
+    ["a cent too little", lotteryOf("a", paid(-1)), /payment to "a".*VCG price/],
+    ["a cent too much", lotteryOf("a", paid(1)), /payment to "a".*VCG price/],
+    ["buying from a friend", lotteryOf("e", sure(3, 1500)), /not optimal/],
+    ["buying too little", lotteryOf("a", sure(null, 0)), /required precision/],
+    ["a seed of its choosing", change("drawn", () => ({ seed: "1".repeat(64) })), /commitment/],
+    ["a root of its choosing", change("closed", () => ({ bidRoot: "1".repeat(64) })), /bid root/],
+    [
+      "a payment that is not the award",
+      change("posted", ({ amountMinor }) => ({ amountMinor: amountMinor + 1 })),
+      /draw and the estimates/,
+    ],
+    ["a forged bid", change("bid", ({ bid }) => ({ bid: { ...bid, costs: [0, 0] } })), /bid's signature/],
+  ])("%s", async (_, cheat, problem) => {
+    expect(await failure(linesOf((await playRound(order, providers, cheat)).events))).toMatch(problem);
+  });
+
+  test("a false reason for cancelling", async () => {
+    const pivotal = { ...order, targetVariance: 0.27 };
+    expect(
+      (await auditTranscript(linesOf((await playRound(pivotal, providers)).events))).result.cancellation.code,
+    ).toBe("PIVOTAL_PROVIDER");
+    const lie = resigned(() => ({ cancellation: { code: "INFEASIBLE", message: "" } }));
+    expect(await failure(linesOf((await playRound(pivotal, providers, lie)).events))).toMatch(
+      /do not bear out/,
+    );
+  });
+});
+
+test("noisebid verify names the signer, and exits 4 on another key, a cut file or junk", async () => {
+  const path = scratchFile(honest.text);
+  expect((await cli(["verify", path])).stdout).toContain(coordinator.market);
+  expect(await cliJson(["verify", path, "--coordinator", coordinator.market])).toMatchObject({
+    verified: true,
+  });
+  for (const [args, message] of [
+    [[path, "--coordinator", SigningKey.generate().publicKey], /Line 1: the round was signed by/],
+    [[scratchFile(honest.text.slice(0, -40))], /not JSON/],
+    [[scratchFile("x".repeat(1e6))], /too long/],
+    [[scratchFile("")], /empty/],
+  ]) {
+    expect(await cli(["verify", ...args])).toMatchObject({ code: 4, stderr: expect.stringMatching(message) });
+  }
+});
