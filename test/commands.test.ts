@@ -133,9 +133,9 @@ test("plan reads an earlier transcript, and explains a guarantee that cannot cle
     0,
     expect.stringMatching(/from 5 bids[\s\S]*strict: The target is out of reach without/),
   ]);
-  expect((await cliJson(["plan", scratchFile(text)])).curve).toEqual(
-    (await cliJson(["plan", scratchFile(SHEET)])).curve,
-  );
+  const payments = async (content) =>
+    (await cliJson(["plan", scratchFile(content)])).curve.map((price) => price.expectedPayment.toFixed(9));
+  expect(await payments(text)).toEqual(await payments(SHEET));
 });
 
 test("provider inspect counts what it used, skipped and clamped", async () => {

@@ -72,10 +72,9 @@ export class Link {
       timeoutMs,
     );
     // Nobody runs a round that has ended, but any coordinator can answer for it from the log.
-    if (toRunner && answer?.headers?.code === NO_RESPONDERS)
-      answer = await this.exchange(desk, text, timeoutMs);
+    if (toRunner) answer ??= await this.exchange(desk, text, timeoutMs);
 
-    if (answer === null || answer.headers?.code === NO_RESPONDERS) {
+    if (answer === null) {
       if (!this.closed && ++this.silences % SILENCES_BEFORE_MOVING === 0) tryAnotherServer(this.connection);
       throw new NoisebidError(
         "UNAVAILABLE",
@@ -104,6 +103,7 @@ export class Link {
     this.abandonRequests();
   }
 
+  /** `null` if nobody listens, or nobody answers in time. */
   private exchange(subject: string, text: string, timeoutMs: number): Promise<Msg | null> {
     if (this.closed || this.connection.isClosed()) return Promise.resolve(null);
     const reply = this.replyPrefix + this.requests++;
@@ -111,7 +111,7 @@ export class Link {
       const settle = (answer: Msg | null): void => {
         clearTimeout(timer);
         this.waiting.delete(reply);
-        resolve(answer);
+        resolve(answer?.headers?.code === NO_RESPONDERS ? null : answer);
       };
       const timer = setTimeout(settle, timeoutMs, null);
       this.waiting.set(reply, settle);

@@ -22,6 +22,9 @@ const LOCK_ATTEMPTS = 30;
 const RESTART_MS = 500;
 const STOP_MS = 5000;
 
+/** These come once for each client: agents keep trying until they are enrolled, and a large round keeps the broker busy. */
+const ROUTINE_WARNING = /auth|Readloop processing time|took too long/i;
+
 let task: BrokerTask | undefined;
 let server: ChildProcess | undefined;
 let unlock: (() => Promise<void>) | undefined;
@@ -49,8 +52,7 @@ function launch(program: string, args: string[]): Promise<number> {
       lastLine = line.replace(/^.*?\[\w{3}\] /, "");
       port = Number(/Listening for client connections on .*:(\d+)/.exec(line)?.[1] ?? port);
       if (line.endsWith("Server is ready")) resolve(port);
-      // Refused logins are routine: agents keep trying until they are enrolled.
-      else if (/\[(WRN|ERR)\]/.test(line) && !/auth/i.test(line)) tellParent({ warning: lastLine });
+      else if (/\[(WRN|ERR)\]/.test(line) && !ROUTINE_WARNING.test(line)) tellParent({ warning: lastLine });
     });
     server.on("error", reject).on("close", () => {
       const remedy = lastLine.includes("address already in use")

@@ -29,6 +29,9 @@ export function brokerConfig(
   return `host: ${text(listen.host)}
 port: ${listen.port || -1}
 ${tls ? `tls { cert_file: ${text(tls.certFile)}, key_file: ${text(tls.keyFile)}, timeout: 5 }\n` : ""}
+# A frozen coordinator swallows its share of requests and logins until the broker drops it.
+ping_interval: "30s"
+
 # By default a write is acknowledged up to two minutes before it reaches the disk.
 jetstream { store_dir: ${text(storeDir)}, sync_interval: always }
 

@@ -1,0 +1,24 @@
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import { type CoordinatorOptions, startCoordinator } from "../../services/coordinator/src/index.js";
+import { elapsedMs, peakMemoryMiB } from "../measure.js";
+import { serveMethods } from "./remote.js";
+
+setFlagsFromString("--expose-gc");
+const collectGarbage = runInNewContext("gc") as () => void;
+
+async function create(options: CoordinatorOptions) {
+  const startupMs = await elapsedMs(() => startCoordinator(options));
+  return {
+    startupMs: () => startupMs,
+    peakMemoryMiB,
+    memoryMiB() {
+      collectGarbage();
+      const { heapUsed, rss } = process.memoryUsage();
+      return { heap: heapUsed / 2 ** 20, resident: rss / 2 ** 20 };
+    },
+  };
+}
+
+export type CoordinatorApi = Awaited<ReturnType<typeof create>>;
+serveMethods(create);

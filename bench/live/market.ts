@@ -1,0 +1,116 @@
+import { mkdtempSync, readdirSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { EmbeddedBroker } from "../../packages/cli/src/broker/embedded.js";
+import { findNatsServer } from "../../packages/cli/src/broker/find.js";
+import { createMarket } from "../../packages/cli/src/market-folder.js";
+import { marketPaths } from "../../packages/cli/src/market-settings.js";
+import { SigningKey } from "../../packages/protocol/src/keys.js";
+import { brokerConfig } from "../../services/coordinator/src/broker/config.js";
+import type { RoundOrder } from "../../services/coordinator/src/client/types.js";
+import { connectOperator } from "../../services/coordinator/src/index.js";
+import type { AgentsApi, AgentsTask } from "./agents-process.js";
+import type { BaselineApi } from "./baseline-process.js";
+import type { CoordinatorApi } from "./coordinator-process.js";
+import { Remote } from "./remote.js";
+
+const HOSTS = 2;
+const ROWS = 100;
+
+/** Eight levels, chosen by the coordinator; about half of the providers are bought. */
+export const orderFor = (providers: number): RoundOrder => ({
+  column: "score",
+  bounds: [0, 10],
+  targetVariance: 1.2 / providers,
+  bidWindowMs: 900_000,
+  deliveryWindowMs: 900_000,
+});
+
+/** A shared connection speaks for many keys, which no enrolled member may; so it gets a login of its own. */
+const withLoginFor = (config: string, { publicKey }: SigningKey): string =>
+  config
+    .replace("users: [{", `users: [{ nkey: ${publicKey} }, {`)
+    .replace("auth_users: [", `auth_users: [${publicKey}, `);
+
+/** The real broker (authentication and fsync on), the real coordinator, and enrolled, connected agents. */
+export async function startLiveMarket(providers: number, agentsPerConnection = 1) {
+  const folder = mkdtempSync(join(tmpdir(), "noisebid-bench-"));
+  const paths = marketPaths(folder);
+  const { key, settings } = await createMarket(folder);
+  const sharedKey = agentsPerConnection > 1 ? SigningKey.generate() : null;
+  const shipped = brokerConfig(key, { listen: { host: "127.0.0.1", port: 0 }, storeDir: paths.store });
+  const config = sharedKey ? withLoginFor(shipped, sharedKey) : shipped;
+  const broker = new EmbeddedBroker(
+    { program: await findNatsServer(), config, storeDir: paths.store, scratchDir: folder },
+    console.error,
+  );
+  const servers = `nats://127.0.0.1:${await broker.ready}`;
+
+  const children: Remote<never>[] = [];
+  async function launch<Api extends CoordinatorApi | AgentsApi | BaselineApi>(
+    name: string,
+    task: object,
+  ): Promise<Remote<Api>> {
+    const child = new Remote<Api>(`bench/live/${name}-process.js`, task);
+    children.push(child as Remote<never>);
+    await child.ready;
+    return child;
+  }
+  const keyFile = paths.coordinatorKey;
+  const startCoordinator = () =>
+    launch<CoordinatorApi>("coordinator", {
+      servers,
+      keyFile,
+      operator: settings.operator,
+      logLevel: "warn",
+    });
+  const coordinator = await startCoordinator();
+  const operator = await connectOperator({
+    servers,
+    coordinator: key.publicKey,
+    keyFile: paths.operatorKey,
+    timeoutMs: 240_000,
+  });
+
+  const hosts = await Promise.all(
+    Array.from({ length: HOSTS }, async (_, seed) => {
+      const task: AgentsTask = {
+        servers,
+        coordinator: key.publicKey,
+        journal: join(folder, `host-${seed}.journal`),
+        seed,
+        count: Math.floor((providers + seed) / HOSTS),
+        rows: ROWS,
+        sharing: sharedKey && { agents: agentsPerConnection, secret: sharedKey.revealSecretText() },
+      };
+      const host = await launch<AgentsApi>("agents", task);
+      await operator.enrol(
+        (await host.call("keys")).map((key, at) => ({
+          key,
+          role: "provider",
+          name: `provider-${seed}-${at}`,
+          rows: ROWS,
+        })),
+      );
+      await host.call("connect");
+      return host;
+    }),
+  );
+  return {
+    operator,
+    coordinator,
+    hosts,
+    startCoordinator,
+    startBaseline: () => launch<BaselineApi>("baseline", { servers, keyFile }),
+    storeBytes: (): number =>
+      readdirSync(paths.store, { recursive: true, encoding: "utf8" }).reduce(
+        (total, file) => total + (statSync(join(paths.store, file), { throwIfNoEntry: false })?.size ?? 0),
+        0,
+      ),
+    async stop(): Promise<void> {
+      await operator.close();
+      await Promise.all(children.map((child) => child.stop()));
+      await broker.stop();
+    },
+  };
+}

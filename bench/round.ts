@@ -1,0 +1,106 @@
+// One large live round against a bare exchange of its messages. docs/benchmarks.md gives the method and the figures.
+import { parseArgs } from "node:util";
+import { assert } from "../packages/core/src/errors.js";
+import type { RoundView } from "../packages/protocol/src/fields.js";
+import type { Announcement } from "../packages/protocol/src/messages.js";
+import { auditTranscript } from "../packages/protocol/src/transcript.js";
+import { orderFor, startLiveMarket } from "./live/market.js";
+import { elapsedMs, machine, median, reportTarget } from "./measure.js";
+
+/** Past this, one connection each would exhaust the usual limits on open files and local ports. */
+const MAX_OWN_CONNECTIONS = 15_000;
+
+const { values: flags } = parseArgs({
+  options: {
+    providers: { type: "string", default: "10000" },
+    runs: { type: "string", default: "3" },
+    "agents-per-connection": { type: "string" },
+    json: { type: "boolean" },
+  },
+});
+const providers = Number(flags.providers);
+const runs = Number(flags.runs);
+const agentsPerConnection = Number(
+  flags["agents-per-connection"] ?? (providers > MAX_OWN_CONNECTIONS ? 100 : 1),
+);
+if (
+  ![providers - 4, runs, agentsPerConnection].every((count) => Number.isInteger(count) && count > 0) ||
+  providers > 200_000
+) {
+  console.error("--providers takes 5 to 200000; --runs and --agents-per-connection take 1 or more.");
+  process.exit(2);
+}
+
+console.error(`Enrolling and connecting ${providers} agents…`);
+const market = await startLiveMarket(providers, agentsPerConnection);
+try {
+  const { operator, hosts } = market;
+  const baseline = await market.startBaseline();
+  const allFinish = (): Promise<unknown> => Promise.all(hosts.map((host) => host.call("finish", 1)));
+  const roundTimes: number[] = [];
+  const baselineTimes: number[] = [];
+  const storedBefore = market.storeBytes();
+  let view!: RoundView;
+  let announcement!: Announcement;
+
+  for (let run = 1; run <= runs; run++) {
+    await Promise.all(hosts.map((host) => host.call("startAgents")));
+    roundTimes.push(
+      await elapsedMs(async () => {
+        const { round } = await operator.open(orderFor(providers));
+        [view] = await Promise.all([operator.ended(round), allFinish()]);
+      }),
+    );
+    assert(
+      view.bids === providers && view.delivered === view.bought && view.result!.targetMet,
+      "everyone took part",
+    );
+    for await (const line of operator.transcript(view.round)) {
+      announcement = JSON.parse(line).announcement;
+      break;
+    }
+    await Promise.all(hosts.map((host) => host.call("startBaseline")));
+    baselineTimes.push(
+      await elapsedMs(() => Promise.all([baseline.call("run", announcement, view.bought), allFinish()])),
+    );
+    console.error(
+      `Run ${run}: round ${Math.round(roundTimes.at(-1)!)} ms, baseline ${Math.round(baselineTimes.at(-1)!)} ms`,
+    );
+  }
+
+  async function* lines(): AsyncGenerator<string> {
+    for await (const line of operator.transcript(view.round)) yield line.trimEnd();
+  }
+  const figures = {
+    machine: machine(),
+    providers,
+    bought: view.bought,
+    agentProcesses: hosts.length,
+    agentsPerConnection,
+    roundMs: Math.round(median(roundTimes)),
+    baselineMs: Math.round(median(baselineTimes)),
+    ratioToBaseline: median(roundTimes) / median(baselineTimes),
+    fetchAndVerifyMs: Math.round(await elapsedMs(() => auditTranscript(lines()))),
+    coordinatorPeakMiB: await market.coordinator.call("peakMemoryMiB"),
+    agentProcessPeakMiB: await hosts[0]!.call("peakMemoryMiB"),
+    storedBytesPerProvider: Math.round((market.storeBytes() - storedBefore) / runs / providers),
+  };
+  if (flags.json) console.log(JSON.stringify(figures));
+  else {
+    console.log(figures);
+    if (providers === 10_000) {
+      reportTarget(
+        `Ratio to the baseline: ${figures.ratioToBaseline.toFixed(2)}`,
+        "2",
+        figures.ratioToBaseline <= 2,
+      );
+      reportTarget(
+        `Coordinator: ${figures.coordinatorPeakMiB} MiB`,
+        "1,024 MiB",
+        figures.coordinatorPeakMiB < 1024,
+      );
+    }
+  }
+} finally {
+  await market.stop();
+}
