@@ -1,5 +1,5 @@
 import { zcdpToEpsilonUp } from "../../core/src/privacy/accounting.js";
-import { compareText, significant } from "../../core/src/text.js";
+import { significant } from "../../core/src/text.js";
 import type { Estimate } from "../../protocol/src/messages.js";
 import type { RoundState } from "../../protocol/src/round-state.js";
 import { postingFor } from "../../protocol/src/settlement.js";
@@ -19,6 +19,8 @@ export interface Sale {
   amountMinor: number;
 }
 
+const byName = new Intl.Collator("en", { numeric: true });
+
 /** The heaviest first. */
 export function salesOf(state: RoundState): Sale[] {
   if (state.status !== "settled") return [];
@@ -29,7 +31,8 @@ export function salesOf(state: RoundState): Sale[] {
     return { name, key: bid.sender, variance: outcome!.variance, estimate, weight, defaulted, amountMinor };
   });
   return sales.sort(
-    (a, b) => b.weight - a.weight || Number(b.defaulted) - Number(a.defaulted) || compareText(a.name, b.name),
+    (a, b) =>
+      b.weight - a.weight || Number(b.defaulted) - Number(a.defaulted) || byName.compare(a.name, b.name),
   );
 }
 

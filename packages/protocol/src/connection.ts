@@ -61,8 +61,14 @@ function describeFailure(broker: BrokerOptions, key: SigningKey, error: unknown)
   return `Cannot connect to the broker at ${where}: ${cause}. ${remedy}`;
 }
 
+/** A move fails the requests under way, and those failures must not cause the next move. */
+const MIN_STAY_MS = 3000;
+const lastMoveMs = new WeakMap<NatsConnection, number>();
+
 /** A node cut off from its cluster keeps its clients, who hear nothing; so they must leave it themselves. */
 export function tryAnotherServer(connection: NatsConnection): void {
   if (connection.isClosed() || connection.isDraining() || connection.getServers().length < 2) return;
+  if (performance.now() - (lastMoveMs.get(connection) ?? -Infinity) < MIN_STAY_MS) return;
+  lastMoveMs.set(connection, performance.now());
   connection.reconnect().catch(() => {});
 }

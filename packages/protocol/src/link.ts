@@ -31,6 +31,7 @@ export class Link {
   private readonly replyPrefix: string;
   private requests = 0;
   private silences = 0;
+  private breaks = 0;
   private closed = false;
 
   constructor(
@@ -63,19 +64,23 @@ export class Link {
 
   /** Sends once. A refusal is thrown with its code, and silence as `UNAVAILABLE`. */
   async send(request: Request, timeoutMs: number): Promise<CoordinatorMessage> {
+    if (this.closed || this.connection.isClosed())
+      throw new NoisebidError("UNAVAILABLE", "The connection has been closed.");
     const text = JSON.stringify(request);
     const desk = this.subjects.desk(this.self);
     const toRunner = "round" in request && request.type !== "records";
+    const { breaks } = this;
     let answer = await this.exchange(
       toRunner ? this.subjects.round(request.round, this.self) : desk,
       text,
       timeoutMs,
     );
     // Nobody runs a round that has ended, but any coordinator can answer for it from the log.
-    if (toRunner) answer ??= await this.exchange(desk, text, timeoutMs);
+    if (toRunner && breaks === this.breaks) answer ??= await this.exchange(desk, text, timeoutMs);
 
     if (answer === null) {
-      if (!this.closed && ++this.silences % SILENCES_BEFORE_MOVING === 0) tryAnotherServer(this.connection);
+      if (breaks === this.breaks && ++this.silences % SILENCES_BEFORE_MOVING === 0)
+        tryAnotherServer(this.connection);
       throw new NoisebidError(
         "UNAVAILABLE",
         "No coordinator answered. Check that one is running, with the key given.",
@@ -94,6 +99,8 @@ export class Link {
 
   /** Gives up on the answers awaited, so that their senders can try again at once. */
   abandonRequests(): void {
+    this.breaks++;
+    this.silences = 0;
     for (const settle of this.waiting.values()) settle(null);
   }
 
@@ -105,7 +112,6 @@ export class Link {
 
   /** `null` if nobody listens, or nobody answers in time. */
   private exchange(subject: string, text: string, timeoutMs: number): Promise<Msg | null> {
-    if (this.closed || this.connection.isClosed()) return Promise.resolve(null);
     const reply = this.replyPrefix + this.requests++;
     return new Promise((resolve) => {
       const settle = (answer: Msg | null): void => {
@@ -115,7 +121,7 @@ export class Link {
       };
       const timer = setTimeout(settle, timeoutMs, null);
       this.waiting.set(reply, settle);
-      this.connection.publish(subject, text, { reply });
+      if (!this.connection.isClosed()) this.connection.publish(subject, text, { reply });
     });
   }
 

@@ -8,6 +8,7 @@ import type { EndedRound, Query, ReplyBody } from "../../../packages/protocol/sr
 import { apply } from "../../../packages/protocol/src/round-state.js";
 import { viewOf } from "../../../packages/protocol/src/round-view.js";
 import type { Context } from "./context.js";
+import { staleRead } from "./log.js";
 import type { Caller } from "./members.js";
 import type { Rota } from "./rota.js";
 import {
@@ -57,16 +58,12 @@ export class Desk {
         return this.open(request);
       case "list":
         return this.list(request.after, caller);
-      case "records": {
-        const ended = await store.ended(request.round);
-        requireOwnRound(caller, ended?.view.analyst ?? (await this.requireKnown(request.round)));
-        if (ended === null)
-          throw new NoisebidError(
-            "CONFLICT",
-            "The round is still open, and its bids are sealed until it ends.",
-          );
-        return store.records(request.round, request.from);
-      }
+      case "records":
+        if (await this.ended(request.round, caller)) return store.records(request.round, request.from);
+        throw new NoisebidError(
+          "CONFLICT",
+          "The round is still open, and its bids are sealed until it ends.",
+        );
       case "enrol":
         await members.enrol(request.members, request.sentAtMs);
         logger.info({ keys: request.members.map(({ key }) => key) }, "enrolled members");
@@ -89,25 +86,30 @@ export class Desk {
     }
   }
 
-  /** The analyst of a round that has been opened. */
-  private async requireKnown(round: string): Promise<string> {
-    const opening = await this.context.store.opening(round);
-    if (opening === null)
+  /** A round's entry in the archive, or `null` if it is still open. */
+  private async ended(round: string, caller: Caller): Promise<EndedRound | null> {
+    const { store } = this.context;
+    const ended = await store.ended(round);
+    if (ended) {
+      requireOwnRound(caller, ended.view.analyst);
+      return ended;
+    }
+    const [opening, openRounds] = await Promise.all([store.opening(round), this.rota.openRounds()]);
+    const isOpen = openRounds.includes(round);
+    if (opening === null && !isOpen)
       throw new NoisebidError("UNKNOWN_ROUND", `There is no round ${round} in this market.`);
-    return opening.announcement.analyst;
+    if (opening === null || !isOpen) throw staleRead();
+    requireOwnRound(caller, opening.announcement.analyst);
+    return null;
   }
 
   private async aboutRound(request: RoundRequest, caller: Caller): Promise<CoordinatorMessage> {
-    const { store, signer } = this.context;
+    const { signer } = this.context;
     const runner = this.rota.runnerOf(request.round);
     if (runner) return runner.handle(request, caller);
 
-    const ended = await store.ended(request.round);
-    if (ended === null) {
-      await this.requireKnown(request.round);
-      throw changingHands();
-    }
-    requireOwnRound(caller, ended.view.analyst);
+    const ended = await this.ended(request.round, caller);
+    if (ended === null) throw changingHands();
     if (request.type === "show") return replyTo(request, ended.view, signer);
     const state = await this.endedRounds.stateOf(request.round, ended.view.bids);
     const input = inputFor(state, request, caller);
@@ -160,7 +162,9 @@ export class Desk {
     const { store } = this.context;
     const isVisible = (analyst?: string): boolean => caller.role === "operator" || analyst === caller.key;
     const open: string[] = [];
-    for (const round of after === 0 ? await this.rota.openRounds() : []) {
+    // This is read for every page, since it also shows that the log has a quorum.
+    const openRounds = await this.rota.openRounds();
+    for (const round of after === 0 ? openRounds : []) {
       if (isVisible((await store.opening(round))?.announcement.analyst)) open.push(round);
     }
     const ended: EndedRound[] = [];

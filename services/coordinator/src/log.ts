@@ -8,7 +8,7 @@ import {
   type StoredMsg,
   type StreamConfig,
 } from "@nats-io/jetstream";
-import type { NatsConnection } from "@nats-io/transport-node";
+import { millis, type NatsConnection } from "@nats-io/transport-node";
 import { invalidInput, messageOf, NoisebidError } from "../../../packages/core/src/errors.js";
 import type { Currency } from "../../../packages/core/src/money.js";
 import { VERSION } from "../../../packages/protocol/src/fields.js";
@@ -24,12 +24,18 @@ import { Subjects } from "../../../packages/protocol/src/subjects.js";
 /** Wrong last sequence, and its two forms in a cluster: someone else has written, or is writing. */
 const FENCE_CODES = [10071, 10164, 10158];
 
+/** A stream's leader hears from its replicas every second. */
+const REPLICA_SILENCE_MS = 3000;
+
 /** The write lost a race. Like any failed write, it says nothing of what is stored: the caller must read back. */
 export class FencedError extends NoisebidError {
   constructor() {
     super("UNAVAILABLE", "Another coordinator wrote first. Try again.");
   }
 }
+
+export const staleRead = (): NoisebidError =>
+  new NoisebidError("UNAVAILABLE", "A node that has fallen behind answered for the log. Try again.");
 
 const unavailable = (error: unknown): never => {
   if (error instanceof JetStreamApiError && FENCE_CODES.includes(error.code)) throw new FencedError();
@@ -71,7 +77,10 @@ export class Log {
     return { events: [...events], first, last };
   }
 
-  /** The first record at or after a sequence. The stream's leader answers, so it is not a stale replica's view. */
+  /**
+   * The first record at or after a sequence. A record found is true. `null` may not be: for some seconds after a
+   * partition, a deposed leader still answers. So only the fence, or `topics`, can confirm that something is absent.
+   */
   async next(topic: string, from: number): Promise<{ sequence: number; record: LogRecord } | null> {
     const query = { seq: Math.max(1, from), next_by_subj: `${this.prefix}.${topic}` };
     const stored: StoredMsg | null = await this.manager.streams
@@ -97,12 +106,16 @@ export class Log {
     }
   }
 
+  /** Answered only by a leader that is in touch with a quorum. */
   async topics(): Promise<string[]> {
     const { state, cluster } = await this.manager.streams
       .info(this.stream, { subjects_filter: `${this.prefix}.>` })
       .catch(unavailable);
-    // A replica answers this when the stream has no leader.
-    if (cluster?.replicas?.length && !cluster.leader) unavailable("its stream has no leader");
+    // A node cut off from its cluster goes on answering this from its own copy.
+    const { leader, replicas = [] } = cluster ?? {};
+    const inTouch = replicas.filter(({ offline, active }) => !offline && millis(active) < REPLICA_SILENCE_MS);
+    if (replicas.length > 0 && (!leader || 2 * inTouch.length < replicas.length))
+      unavailable("its stream has no quorum");
     return Object.keys(state.subjects ?? {}).map((subject) => subject.slice(this.prefix.length + 1));
   }
 

@@ -3,20 +3,22 @@ import type { NatsConnection } from "@nats-io/transport-node";
 const PULSE_MS = 250;
 
 /** Silence longer than this may have cost a provider its chance to speak. */
-export const OUTAGE_MS = 1500;
+const OUTAGE_MS = 1500;
+
+type Listener = (cause: string, wasDisconnected: boolean) => void;
 
 /** Notices when providers may have been unable to reach this coordinator, so that no deadline counts that time. */
 export class OutageWatch {
   connected = true;
   private lastPulseMs = Date.now();
   private readonly timer = setInterval(() => this.pulse(), PULSE_MS);
-  private readonly listeners: ((cause: string) => void)[] = [];
+  private readonly listeners: Listener[] = [];
 
   constructor(connection: NatsConnection) {
     void this.follow(connection);
   }
 
-  onOutage(listener: (cause: string) => void): void {
+  onOutage(listener: Listener): void {
     this.listeners.push(listener);
   }
 
@@ -46,15 +48,15 @@ export class OutageWatch {
     this.listeners.length = 0;
   }
 
-  private report(cause: string): void {
-    for (const listener of this.listeners) listener(cause);
+  private report(cause: string, wasDisconnected = false): void {
+    for (const listener of this.listeners) listener(cause, wasDisconnected);
   }
 
   private async follow(connection: NatsConnection): Promise<void> {
     for await (const { type } of connection.status()) {
       if (type !== "disconnect" && type !== "reconnect") continue;
       this.connected = type === "reconnect";
-      if (this.connected) this.report("the connection to the broker was lost");
+      if (this.connected) this.report("the connection to the broker was lost", true);
     }
   }
 }

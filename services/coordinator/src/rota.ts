@@ -33,7 +33,7 @@ export class Rota {
     this.gate = gate;
     this.peers = peers;
     this.openRounds = coalesce(() => context.outages.timed(context.store.openRounds()));
-    context.outages.onOutage((cause) => this.extendDeadlines(cause));
+    context.outages.onOutage((cause, wasDisconnected) => this.extendDeadlines(cause, wasDisconnected));
     void this.keepScanning();
   }
 
@@ -72,15 +72,16 @@ export class Rota {
     return runner.claim(afterOutage);
   }
 
-  private extendDeadlines(cause: string): void {
+  private extendDeadlines(cause: string, wasDisconnected: boolean): void {
     this.context.logger.warn({ cause, rounds: this.runners.size }, "outage: extending deadlines");
     this.context.metrics.outages.inc();
     // What was heard of the peers is as old as the outage.
     this.unattended.clear();
-    for (const round of this.rounds())
-      this.runnerOf(round)
-        ?.claim(true)
-        .catch(() => {});
+    for (const round of this.rounds()) {
+      const runner = this.runnerOf(round);
+      if (wasDisconnected) runner?.forgetNotices();
+      runner?.claim(true).catch(() => {});
+    }
   }
 
   private async keepScanning(): Promise<void> {

@@ -17,7 +17,7 @@ import { BLUE, INK, ORANGE } from "./style.js";
 
 /** Drawn at a phone's width, so that text is never scaled down, only up. */
 const WIDTH = 380;
-const MAX_NAME_LENGTH = 15;
+const NAME_WIDTH = 124;
 const MAX_CURVE_POINTS = 400;
 const COST_POINTS = 30;
 
@@ -55,12 +55,20 @@ const yAxis = (label: string): Plot.ScaleOptions => ({
   tickFormat,
 });
 
+/** Fonts differ and there is none here to measure, so these widths, in pixels, are generous. */
+const widthOf = (characters: string[]): number =>
+  characters.reduce(
+    (total, each) => total + (/[MWm@%]|[^ -\u04ff]/u.test(each) ? 13 : /[A-Zw]/.test(each) ? 9.5 : 7.6),
+    0,
+  );
+
 function shortName(name: string): string {
   const characters = [...printable(name)];
+  let shown = characters;
   // Names often differ only at the end, so the middle goes.
-  return characters.length > MAX_NAME_LENGTH
-    ? `${characters.slice(0, 8).join("")}…${characters.slice(9 - MAX_NAME_LENGTH).join("")}`
-    : characters.join("");
+  for (let kept = 8; widthOf(shown) > NAME_WIDTH; kept--)
+    shown = [...characters.slice(0, kept), "…", ...characters.slice(-kept)];
+  return shown.join("");
 }
 
 export function forestPlot(sales: Sale[], { estimate, interval }: RoundResult): Html {
@@ -86,7 +94,7 @@ export function forestPlot(sales: Sale[], { estimate, interval }: RoundResult): 
   const y = (_: unknown, index: number): number => index;
   return draw("Each provider's estimate with its 95% interval, and the pooled estimate", {
     height: 56 + (rows.length > 12 ? 17 : 26) * rows.length,
-    marginLeft: 122,
+    marginLeft: NAME_WIDTH + 4,
     marginTop: 10,
     x: { ...xAxis("Estimate, with 95% interval"), ticks: 4, inset: 6 },
     y: { type: "point", label: null, tickSize: 0, tickFormat: (index: number) => rows[index]!.label },
@@ -164,20 +172,16 @@ function pricesAround(given: Problem): Price[] {
   );
 }
 
-export function costPlot(
-  problem: Problem,
-  outcome: { variance: number; paid: number } | null,
-  currency: string,
-): Html | null {
+export function costPlot(problem: Problem, paid: number | null, currency: string): Html | null {
   const points = pricesAround(problem).map(({ targetVariance, expectedPayment }) => ({
     variance: targetVariance,
     paid: expectedPayment,
   }));
-  if (points.length < 2 && outcome === null) return null;
+  if (points.length < 2 && paid === null) return null;
   const position = { x: ({ variance }: { variance: number }) => Z_95 * Math.sqrt(variance), y: "paid" };
-  const round = outcome ? [outcome] : [];
+  const round = paid === null ? [] : [{ variance: problem.terms.targetVariance, paid }];
   return draw("The payments that these bids would need for each accuracy", {
-    x: { ...xAxis("Accuracy (± at 95%)"), inset: 8 },
+    x: { ...xAxis("Target accuracy (± at 95%)"), inset: 8 },
     y: { ...yAxis(`Expected payment (${currency})`), zero: true, nice: true },
     marks: [
       Plot.line(points, { ...position, stroke: BLUE, strokeWidth: 2 }),

@@ -114,15 +114,13 @@ function forest(view: RoundView, sales: Sale[]): Html | null {
 function charts(state: RoundState, view: RoundView, sales: Sale[]): Html {
   const problem = auctionOf(state);
   const { currency, result, terms } = view;
-  const outcome =
-    result!.variance === null
-      ? null
-      : { variance: result!.variance, paid: fromMinor(result!.totalPaidMinor, currency) };
+  const paid = result!.targetMet ? fromMinor(result!.totalPaidMinor, currency) : null;
   const guarantee = terms.guarantee === "exact" ? "strict" : terms.guarantee;
-  return html`<div class="charts"><div>${forest(view, sales)}</div><div>
+  return html`<div class="charts">
+${forest(view, sales)}
 ${figure("Supply and the clearing price", "The bids, from the cheapest precision to the dearest.", supplyPlot(problem, currency.code))}
-${figure("Cost against accuracy", `What these bids would be paid for other targets, under the ${guarantee} guarantee.`, costPlot(problem, outcome, currency.code))}
-</div></div>`;
+${figure("Cost against accuracy", `What these bids would be paid for other targets, under the ${guarantee} guarantee.`, costPlot(problem, paid, currency.code))}
+</div>`;
 }
 
 function providers({ currency }: RoundView, sales: Sale[]): Html {

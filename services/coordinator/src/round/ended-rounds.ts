@@ -1,5 +1,6 @@
 import { NoisebidError } from "../../../../packages/core/src/errors.js";
 import type { RoundState } from "../../../../packages/protocol/src/round-state.js";
+import { staleRead } from "../log.js";
 import { SerialQueue } from "../queues.js";
 import type { RoundStore } from "./store.js";
 
@@ -32,7 +33,7 @@ export class EndedRounds {
     const state = this.queue.run(async () => {
       const stored = await this.store.load(round);
       if (stored?.state.result) return stored.state;
-      throw new NoisebidError("UNAVAILABLE", "The round's log is not all readable yet. Try again.");
+      throw staleRead();
     });
     this.cache.set(round, { bids, state });
     state.catch(() => this.cache.delete(round));

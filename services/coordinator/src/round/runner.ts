@@ -5,12 +5,7 @@ import type { RoundEvent } from "../../../../packages/protocol/src/events.js";
 import type { Reason } from "../../../../packages/protocol/src/fields.js";
 import { GroupCommit } from "../../../../packages/protocol/src/group-commit.js";
 import type { CoordinatorMessage, Request } from "../../../../packages/protocol/src/messages.js";
-import {
-  apply,
-  type Bidder,
-  isBought,
-  type RoundState,
-} from "../../../../packages/protocol/src/round-state.js";
+import { apply, type Bidder, type RoundState } from "../../../../packages/protocol/src/round-state.js";
 import { viewOf } from "../../../../packages/protocol/src/round-view.js";
 import { solveRound } from "../../../../packages/protocol/src/verify-allocation.js";
 import { type Context, publish } from "../context.js";
@@ -29,8 +24,8 @@ export class RoundRunner {
   private sequence: number;
   /** The latest event that began a phase or moved its deadline. */
   private milestone: RoundEvent | undefined;
-  private isClearing = false;
-  private hasSentAwards = false;
+  /** The phase whose announcement, solve or awards are done or under way. */
+  private startedPhase: RoundState["status"] | undefined;
   private timer: NodeJS.Timeout | undefined;
   private readonly tenure = new AbortController();
   private readonly commits = new GroupCommit<RoundEvent>((events) =>
@@ -61,6 +56,11 @@ export class RoundRunner {
   claim(afterOutage: boolean): Promise<void> {
     this.step({ type: "claim", instance: this.context.instance, afterOutage });
     return this.commits.stored();
+  }
+
+  /** A lost connection drops what was being published, so the next claim sends the phase's notices again. */
+  forgetNotices(): void {
+    if (this.state.status !== "clearing") this.startedPhase = undefined;
   }
 
   /** Finds out, by writing, whether this runner still holds the round. */
@@ -135,33 +135,23 @@ export class RoundRunner {
       context.signer.sign("progress", { round: announcement.round, view }),
     );
 
-    clearTimeout(this.timer);
+    if (deadlineMs === null) clearTimeout(this.timer);
+    else this.awaitDeadline();
+    if (this.startedPhase === status) return;
+    this.startedPhase = status;
     if (status === "bidding") publish(context, context.subjects.announcements, announcement);
     else if (status === "clearing") this.inBackground(this.clear());
-    else if (status === "delivering") this.sendAwards();
+    else if (status === "delivering")
+      this.notifyBidders((bidder) => (bidder.estimate ? null : awardFor(state, bidder, context.signer)));
     else this.finish();
-    if (deadlineMs !== null) this.awaitDeadline();
   }
 
   private async clear(): Promise<void> {
-    if (this.isClearing) return;
-    this.isClearing = true;
     const input = await solveRound(this.state, { signal: this.tenure.signal }).then(
       (solution): Input => ({ type: "solved", solution }),
       (error: unknown): Input => ({ type: "cancel", reason: reasonFor(error) }),
     );
     this.step(input);
-  }
-
-  /** After an outage they are sent again, to those that still owe an estimate. */
-  private sendAwards(): void {
-    const isRepeat = this.hasSentAwards;
-    this.hasSentAwards = true;
-    this.notifyBidders((bidder) =>
-      bidder.estimate || (isRepeat && !isBought(bidder))
-        ? null
-        : awardFor(this.state, bidder, this.context.signer),
-    );
   }
 
   private notifyBidders(noticeFor: (bidder: Bidder) => CoordinatorMessage | null): void {

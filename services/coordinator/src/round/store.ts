@@ -6,7 +6,7 @@ import { type EndedRound, endedRound, type ReplyBody } from "../../../../package
 import { apply, type RoundState } from "../../../../packages/protocol/src/round-state.js";
 import { viewOf } from "../../../../packages/protocol/src/round-view.js";
 import { checked } from "../../../../packages/protocol/src/signing.js";
-import { type Commit, FencedError, type MarketLogs } from "../log.js";
+import { type Commit, FencedError, type MarketLogs, staleRead } from "../log.js";
 
 const archived = z.object({
   version: z.literal(VERSION),
@@ -91,14 +91,16 @@ export class RoundStore {
     return { position: found.sequence, settlementFrom, view };
   }
 
-  /** A page of a round's stored records, small enough for one message. */
+  /** A page of an ended round's stored records, small enough for one message. */
   async records(round: string, from: number): Promise<ReplyBody<"records">> {
     const page: ReplyBody<"records"> = { records: [], next: from };
     for (let bytes = 0; page.next !== null && bytes < MAX_RECORD_BYTES; ) {
       const found = await this.logs.history.next(`round.${round}`, page.next);
-      page.next = found && found.sequence + 1;
-      if (found) page.records.push(found.record);
-      bytes += Buffer.byteLength(JSON.stringify(found));
+      if (found === null) throw staleRead();
+      const { record, sequence } = found;
+      page.records.push(record);
+      page.next = (record.events.at(-1) as RoundEvent | undefined)?.event === "ended" ? null : sequence + 1;
+      bytes += Buffer.byteLength(JSON.stringify(record));
     }
     return page;
   }
