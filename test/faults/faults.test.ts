@@ -6,7 +6,8 @@ import { cli, cliJson } from "../support/cli.js";
 import { ORDER, TestMarket } from "../support/market.js";
 import { eventually, freePort, scratchFolder } from "../support/scratch.js";
 import { SeededRandom } from "../support/seeded-random.js";
-import { addAgentProcess, expectSettledOnce, killHard, startCoordinatorProcess } from "./processes.js";
+import { expectSettledOnce } from "../support/settled-once.js";
+import { addAgentProcess, killHard, startCoordinatorProcess } from "./processes.js";
 
 const WINDOW_MS = 3000;
 const SHORT = { ...ORDER, targetVariance: 0.9, deliveryWindowMs: WINDOW_MS };
