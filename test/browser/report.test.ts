@@ -1,0 +1,149 @@
+// The report in headless Chromium. Set NOISEBID_SCREENSHOTS to a folder to keep pictures of what was checked.
+import { existsSync, readFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { cli, cliJson } from "../support/cli.js";
+import { playRound } from "../support/offline-round.js";
+import { scratchFile } from "../support/scratch.js";
+import { SeededRandom } from "../support/seeded-random.js";
+
+const HOSTILE = '<img src=x onerror="document.title=1">&amp;</svg><script>document.title=1</script>';
+const SCREENS = {
+  desktop: { width: 1100, height: 900 },
+  phone: { width: 360, height: 740 },
+  print: { width: 718, height: 1000 },
+};
+const LEVELS = [0.5, 1, 2, 4, 8];
+
+function market(count, changes = () => ({})) {
+  const random = new SeededRandom(count);
+  const normal = () =>
+    Math.sqrt(-2 * Math.log(1 - random.fraction())) * Math.cos(2 * Math.PI * random.fraction());
+  return Array.from({ length: count }, (_, index) => {
+    const rate = 2 + 10 * random.fraction();
+    const honest = {
+      name: `Clinic ${index + 1}`,
+      costs: LEVELS.map((level) => rate / level ** 1.6),
+      value: (variance) => 72 + normal() * Math.sqrt(variance),
+    };
+    return { ...honest, ...changes(index) };
+  });
+}
+const order = (targetVariance, column = "weight") => ({
+  column,
+  bounds: [30, 170],
+  levels: LEVELS,
+  targetVariance,
+  defaultPenalty: 5,
+});
+
+const troubled = (index) =>
+  [
+    { name: HOSTILE, value: () => 85 },
+    { value: null },
+    { name: "A".repeat(100), loss: { noise: "gaussian", rho: 0.01 } },
+  ][index];
+const ROUNDS = {
+  five: { round: () => playRound(order(0.35), market(5)), rows: 5, charts: 3, says: /Target met/ },
+  troubled: {
+    round: () => playRound(order(0.35, HOSTILE), market(5, troubled)),
+    rows: 5,
+    charts: 3,
+    says: /disagree.*Q = .*I² = [\s\S]*1 of the 5 providers bought defaulted/,
+  },
+  cancelled: {
+    round: () => playRound(order(0.01), market(5)),
+    rows: 0,
+    charts: 2,
+    says: /No estimate[\s\S]*out of reach[\s\S]*Target not met/,
+  },
+  large: {
+    round: () => playRound(order(0.0002), market(10_000)),
+    rows: 10_000,
+    charts: 3,
+    says: /The 30 with the most weight[\s\S]*9,950 more providers/,
+  },
+};
+
+let browser;
+beforeAll(async () => {
+  const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
+    ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)),
+  );
+  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+  if (!executablePath) throw new Error("These tests need Chromium. Put it on PATH, or name it in CHROMIUM.");
+  browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+});
+afterAll(() => browser?.close());
+
+/** Runs in the page. */
+function legibilityFaults() {
+  const faults = document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : [];
+  for (const svg of document.querySelectorAll("svg")) {
+    const frame = svg.getBoundingClientRect();
+    const fontSize = (12 * frame.width) / svg.viewBox.baseVal.width;
+    if (fontSize < 10) faults.push(`chart text of ${fontSize}px`);
+    const labels = [...svg.querySelectorAll("text")].map((text) => ({
+      text: text.textContent,
+      box: text.getBoundingClientRect(),
+    }));
+    for (const [at, { text, box }] of labels.entries()) {
+      if (box.left < frame.left - 1 || box.right > frame.right + 1) faults.push(`"${text}" is cut off`);
+      const meets = (other) =>
+        box.left < other.right - 1 &&
+        other.left < box.right - 1 &&
+        box.top < other.bottom - 3 &&
+        other.top < box.bottom - 3;
+      for (const other of labels.slice(0, at))
+        if (meets(other.box)) faults.push(`"${text}" overlaps "${other.text}"`);
+    }
+  }
+  return faults;
+}
+
+test.each(Object.keys(ROUNDS))("the %s round's report is legible, self-contained and inert", async (name) => {
+  const { round, rows, charts, says } = ROUNDS[name];
+  const { text, state } = await round();
+  const { report } = await cliJson(["report", scratchFile(text, "transcript.jsonl")]);
+
+  for (const [screen, viewport] of Object.entries(SCREENS)) {
+    const page = await browser.newPage({ viewport, offline: true });
+    const requests = [];
+    page.on("request", (request) => requests.push(request.url()));
+    await page.emulateMedia({ media: screen === "print" ? "print" : "screen" });
+    await page.goto(`file://${report}`);
+    const shots = process.env.NOISEBID_SCREENSHOTS;
+    if (shots) await page.screenshot({ path: join(shots, `${name}-${screen}.png`), fullPage: true });
+    if (shots && screen === "print") await page.pdf({ path: join(shots, `${name}.pdf`), format: "A4" });
+
+    expect(requests).toEqual([`file://${report}`]);
+    expect(await page.evaluate(legibilityFaults), screen).toEqual([]);
+    expect(await page.locator("script, img, iframe, link").count()).toBe(0);
+    expect([await page.locator("tbody tr").count(), await page.locator("figure svg").count()]).toEqual([
+      rows,
+      charts,
+    ]);
+    const shown = await page.locator("body").innerText();
+    expect(shown).toMatch(says);
+    expect(shown).toContain(`Total paid ${(state.result.totalPaidMinor / 100).toFixed(2)} credits`);
+    expect(shown).not.toMatch(/NaN|undefined|Infinity/);
+    expect(await page.locator("h1").innerText()).toBe(`Mean of ${state.announcement.question.column}`);
+    if (name === "troubled") expect(await page.locator("td").allInnerTexts()).toContain(HOSTILE);
+    else expect(shown).not.toContain("defaulted");
+    const verdict = await page.getByText("Transcript verified").boundingBox();
+    expect(verdict.y).toBeLessThan(viewport.height);
+    await page.close();
+  }
+});
+
+test("a tampered transcript gets a page that says so, and shows no figures", async () => {
+  const path = scratchFile(
+    (await ROUNDS.five.round()).text.replace(/"amountMinor":(\d)/, '"amountMinor":9$1'),
+    "transcript.jsonl",
+  );
+  expect((await cli(["report", path])).code).toBe(4);
+  const page = readFileSync(join(dirname(path), "report.html"), "utf8");
+  expect(page).toMatch(/Transcript NOT verified.*Line \d+: the payment to/);
+  expect(page).not.toContain("Total paid");
+});
