@@ -53,6 +53,8 @@ test.each([
     [],
   ],
   ["labelled levels", SHEET.replace("provider,1,4", "Provider name,v=1,Variance 4"), []],
+  ["any name for the first column", SHEET.replace("provider", "Krankenhaus"), []],
+  ["a blank corner", SHEET.replace("provider", ""), []],
   ["levels as a flag", SHEET.replace("1,4", "fine,coarse"), ["--levels", "1,4"]],
 ])("solve reads a spreadsheet: %s", async (_, sheet, flags) => {
   expect(
@@ -65,6 +67,8 @@ test.each([
   [`${SHEET}Near,1`, /line 7: the row has 2 cells/],
   [`${SHEET}Near,-1,1`, /line 7 .*level 1 has -1/],
   [`${SHEET}Near,NaN,1`, /line 7: the value is not a number/],
+  [`${SHEET}Total,32.5,11.75`, /line 7: the last row looks like a total/],
+  ["Provider A,5,1\nProvider B,6,2\n", /no header/],
   [SHEET.replace("1,4", "4,4"), /level 4 is listed twice/],
   [SHEET.replace("provider,1,4\n", ""), /no header/],
   ['{\n"levels": [1] "bids"', /line 2: this is not valid JSON/],

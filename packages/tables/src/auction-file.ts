@@ -2,13 +2,12 @@
 import { type BidLocator, MAX_BIDS } from "../../core/src/auction/auction.js";
 import { foldName, printable, quote } from "../../core/src/text.js";
 import { DataError } from "./data-error.js";
-import { findLayout, readRows } from "./delimited.js";
+import { filledWidth, findLayout, type Row, readRows } from "./delimited.js";
 import { parseWhole } from "./json-file.js";
 import { type DecimalMark, isMissing, NumberReader, type Undecided } from "./numbers.js";
 import { openTextFile, type TextFile } from "./text-file.js";
 
-/** Without such a heading, a file that has no header would lose its first bid to the levels. */
-const PROVIDER_HEADING = /provider|bidder|seller|name|^id$|^$/;
+const PROVIDER_HEADING = /^(|id|name|(provider|bidder|seller)s?( name| id)?)$/;
 const LEVEL_PREFIX = /^(cost)?\s*(at)?\s*(variance|level|var|v)?\s*[=:_ ]?\s*/i;
 
 export interface AuctionFile {
@@ -34,14 +33,19 @@ export async function readAuctionFile(path: string, options: SheetOptions): Prom
   }
 }
 
+/** A file with no header must not lose its first bid to the levels. Costs fall as variances rise. */
+function looksLikeBid({ cells: [first = "", ...rest] }: Row): boolean {
+  const numbers = rest.filter(Boolean).map((cell) => Number(cell.replace(",", ".")));
+  const isRising = numbers.length > 1 && numbers.every((number, at) => at === 0 || number > numbers[at - 1]!);
+  return (
+    !PROVIDER_HEADING.test(foldName(first)) && !numbers.some(Number.isNaN) && (!isRising || /\d/.test(first))
+  );
+}
+
 async function fromSheet(file: TextFile, options: SheetOptions): Promise<AuctionFile> {
   const { path } = file;
-  const layout = findLayout(
-    file,
-    ([first = "", ...rest]) =>
-      PROVIDER_HEADING.test(foldName(first)) && rest.some(Boolean) && !/\d/.test(first),
-  );
-  if (layout === null) {
+  const layout = findLayout(file, (cells) => cells.slice(1).some(Boolean));
+  if (layout === null || looksLikeBid(layout.header)) {
     throw new DataError(
       path,
       null,
@@ -50,7 +54,7 @@ async function fromSheet(file: TextFile, options: SheetOptions): Promise<Auction
   }
   const numbers = new NumberReader(path, options.decimal);
   const { line: headerLine, cells: headerCells } = layout.header;
-  const headings = headerCells.slice(1, headerCells.findLastIndex(Boolean) + 1);
+  const headings = headerCells.slice(1, filledWidth(layout.header));
   const levels =
     options.levels ??
     headings.map((heading) => {

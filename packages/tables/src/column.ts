@@ -1,12 +1,10 @@
 import { foldName, quote } from "../../core/src/text.js";
 import { ColumnValues } from "./column-values.js";
 import { DataError } from "./data-error.js";
-import { findLayout, likelyHeader, type Row, readRows } from "./delimited.js";
+import { findLayout, likelyHeader, readRows } from "./delimited.js";
 import { looksLikeJson, readJsonRows } from "./json-rows.js";
 import type { DecimalMark } from "./numbers.js";
 import { openTextFile, type TextFile } from "./text-file.js";
-
-const SUMMARY_LABEL = /^((grand )?totals?|sum|mean|average):?$/i;
 
 export interface ColumnSource {
   path: string;
@@ -73,14 +71,9 @@ async function* fromDelimited(
   const layout = findLayout(file, (cells) => cells.some((cell) => foldName(cell) === foldName(column)));
   if (layout === null) throw missingColumn(file.path, column, likelyHeader(file));
   const index = indexOfName(layout.header.cells, column, file.path, layout.header.line);
-  let last: Row | undefined;
   for await (const rows of readRows(file, layout)) {
     for (const { cells, line } of rows) values.add(cells[index], line);
-    last = rows.at(-1) ?? last;
     yield values.take();
-  }
-  if (last && last.cells[index] !== "" && SUMMARY_LABEL.test(last.cells[0]!)) {
-    throw new DataError(file.path, last.line, "the last row looks like a total, not like data. Remove it.");
   }
   return { format: "delimited", delimiter: layout.delimiter, headerLine: layout.header.line };
 }

@@ -5,6 +5,7 @@ import { DataError } from "./data-error.js";
 import { countLineBreaks, type TextFile } from "./text-file.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
+const SUMMARY_LABEL = /^((grand )?totals?|sum|mean|average):?$/i;
 const MAX_HEADER_LINE = 50;
 export const MAX_ROW_LENGTH = 2 ** 20;
 
@@ -23,6 +24,8 @@ export interface Layout {
 }
 
 const filledCount = ({ cells }: Row): number => cells.filter((cell) => cell !== "").length;
+
+export const filledWidth = ({ cells }: Row): number => cells.findLastIndex((cell) => cell !== "") + 1;
 
 /** Each line is read alone, so that a stray quote in a title cannot swallow the header. */
 function topRows(head: string, delimiter: string): Row[] {
@@ -48,11 +51,11 @@ export function findLayout({ head }: TextFile, isHeader: (cells: string[]) => bo
   let best: Layout | null = null;
   for (const delimiter of declared ? [declared] : DELIMITERS) {
     const rows = topRows(head, delimiter).slice(declared ? 1 : 0);
-    // A title may repeat a column's name; the header under it is then the fuller row.
+    // A title may repeat a column's name; the header under it is then the wider row.
     const isTitle = (row: Row, next?: Row): boolean =>
       next !== undefined &&
       isHeader(next.cells) &&
-      (filledCount(row) === 1 || filledCount(row) < filledCount(next));
+      (filledCount(row) === 1 || filledWidth(row) < filledWidth(next));
     const header = rows.find((row, at) => isHeader(row.cells) && !isTitle(row, rows[at + 1]));
     if (header && header.cells.length > (best?.header.cells.length ?? 0)) {
       best = { delimiter: header.cells.length > 1 ? delimiter : null, header };
@@ -106,6 +109,7 @@ export async function* readRows(file: TextFile, { delimiter, header }: Layout): 
   parser.on("error", () => {});
   const requireShape = shapeCheck(file.path, header);
   let line = header.line;
+  let last: Row | undefined;
 
   const rowsOf = async (text: string | null): Promise<Row[]> => {
     const fault = await parser.feed(text);
@@ -117,6 +121,7 @@ export async function* readRows(file: TextFile, { delimiter, header }: Layout): 
       if (row.line === header.line || cells.every((cell) => cell === "")) continue;
       requireShape(row);
       rows.push(row);
+      last = row;
     }
     if (fault) throw new DataError(file.path, line, CSV_FAULTS[fault.code] ?? MISPLACED_QUOTE);
     return rows;
@@ -129,11 +134,14 @@ export async function* readRows(file: TextFile, { delimiter, header }: Layout): 
     yield await rowsOf(chunk.slice(start));
   }
   yield await rowsOf(null);
+  if (last && SUMMARY_LABEL.test(last.cells[0]!)) {
+    throw new DataError(file.path, last.line, "the last row looks like a total, not like data. Remove it.");
+  }
 }
 
 /** A row with a cell too many or too few has shifted, and its values would land in the wrong columns. */
 function shapeCheck(path: string, header: Row): (row: Row) => void {
-  const named = header.cells.findLastIndex((cell) => cell !== "") + 1;
+  const named = filledWidth(header);
   let width: number | undefined;
   return ({ line, cells }) => {
     // Some programs end every row, or just the header, with a delimiter.

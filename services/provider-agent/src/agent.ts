@@ -99,7 +99,7 @@ export class Agent implements Host {
     const { book, participations, passed } = this;
     const isKnown =
       participations.has(round) || passed.has(round) || book.open.has(round) || book.ended.has(round);
-    return !isKnown && participations.size < MAX_ROUNDS_AT_ONCE;
+    return !isKnown && this.phase === "running" && participations.size < MAX_ROUNDS_AT_ONCE;
   }
 
   private join(announcement: Announcement): Participation {

@@ -91,13 +91,14 @@ export class Participation {
     }
   }
 
-  /** Records a bid, or gives the reason for declining. */
+  /** Records a bid, or gives the reason for declining, or does neither if the agent is stopping. */
   private async enter(): Promise<string | null> {
     const { host, round, announcement } = this;
     const source = this.source();
     if (source === undefined) return `it does not list the column ${quote(announcement.question.column)}`;
     const rows = await within(announcement.bidWindowMs, countRows(source));
-    if (host.phase !== "running") return "it is shutting down";
+    // It does not decline, so that after a restart it can still bid.
+    if (host.phase !== "running") return null;
 
     // From here to the record nothing awaits, so two rounds cannot reserve the same remainder of the budget.
     const offer = makeOffer(host.settings, announcement, rows, host.book.committed(Date.now()));

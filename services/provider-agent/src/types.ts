@@ -102,7 +102,7 @@ export interface Provider {
   on<Name extends keyof ProviderEvents>(name: Name, listener: (event: ProviderEvents[Name]) => void): this;
   off<Name extends keyof ProviderEvents>(name: Name, listener: (event: ProviderEvents[Name]) => void): this;
   status(): ProviderStatus;
-  /** Declines new rounds, gives open ones `drainMs` (by default 5,000) to end, and stops. The next start resumes the rest. */
+  /** Takes no new rounds, gives open ones `drainMs` (by default 5,000) to end, and stops. The next start resumes the rest. */
   close(options?: { drainMs?: number }): Promise<void>;
   /** Resolves once the agent has stopped. It rejects if the agent stopped because it could not write its state. */
   readonly closed: Promise<void>;

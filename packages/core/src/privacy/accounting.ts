@@ -20,7 +20,7 @@ export function toLossUnitsUp(value: number): bigint {
 const fromLossUnits = (units: bigint): number => Number(`${units}e-${DECIMALS}`);
 
 /**
- * The ε at which ρ-zCDP gives (ε, δ)-DP, rounded up (Canonne, Kamath and Steinke 2020, Proposition 12).
+ * The ε at which ρ-zCDP gives (ε, δ)-DP, rounded up (Canonne, Kamath and Steinke 2020, section 2.3).
  * Every order α > 1 gives a valid bound, so the search for the best one need not be exact.
  */
 export function zcdpToEpsilonUp(rho: number, delta: number): number {

@@ -1,8 +1,8 @@
-/** Earlier servers can let two writers pass one compare-and-set in a cluster. */
-export const OLDEST_BROKER = "2.12";
+/**
+ * Older servers let a member aim a message trace at any subject, the log's included (CVE-2026-33249),
+ * and much older ones can let two writers pass one compare-and-set.
+ */
+export const OLDEST_BROKER = "2.12.6";
 
-export function isNewEnough(version: string): boolean {
-  const [major = 0, minor = 0] = version.split(".").map(Number);
-  const [oldestMajor = 0, oldestMinor = 0] = OLDEST_BROKER.split(".").map(Number);
-  return major > oldestMajor || (major === oldestMajor && minor >= oldestMinor);
-}
+export const isNewEnough = (version: string): boolean =>
+  /^\d/.test(version) && version.localeCompare(OLDEST_BROKER, "en", { numeric: true }) >= 0;

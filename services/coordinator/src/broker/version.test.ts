@@ -1,0 +1,7 @@
+import { expect, test } from "vitest";
+import { isNewEnough } from "./version.js";
+
+test("versions compare as numbers", () => {
+  const versions = ["2.9.10", "2.12.5", "2.12.6", "2.12.11", "2.14.0", "10.0.0", "unknown"];
+  expect(versions.filter(isNewEnough)).toEqual(["2.12.6", "2.12.11", "2.14.0", "10.0.0"]);
+});
