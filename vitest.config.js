@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const project = (name, include, timeoutMs) => ({
@@ -12,6 +13,7 @@ const project = (name, include, timeoutMs) => ({
 
 export default defineConfig({
   test: {
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       project("quick", ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts"], 120_000),
       project("faults", ["test/faults/*.test.ts"], 180_000),

@@ -70,6 +70,12 @@ async function setUpAgents(coordinator: string): Promise<Member[]> {
 
 const membersFile = inVolume("operator", "members.json");
 if (!existsSync(membersFile)) {
+  if ((await readdir(inVolume("operator"))).length > 0) {
+    console.error(
+      'An earlier set-up was interrupted. Clear its volumes with "docker compose down --volumes", and start again.',
+    );
+    process.exit(1);
+  }
   const { key } = await createMarket(inVolume("operator"), { nats: servers, allowPlaintext: true });
   for (const service of ["coordinator-1", "coordinator-2", "analyst"]) {
     const files = service === "analyst" ? ["market.json"] : ["market.json", "coordinator.key"];

@@ -1,7 +1,9 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { SigningKey } from "../packages/protocol/src/keys.js";
+import { apply } from "../packages/protocol/src/round-state.js";
 import { auditTranscript, transcriptLine } from "../packages/protocol/src/transcript.js";
 import { verifyTranscript } from "../packages/protocol/src/verification.js";
+import { decide } from "../services/coordinator/src/round/decide.js";
 import { cli, cliJson } from "./support/cli.js";
 import { coordinator, playRound } from "./support/offline-round.js";
 import { scratchFile } from "./support/scratch.js";
@@ -108,6 +110,11 @@ describe("a coordinator that signs with its real key is caught", () => {
     ["a cent too much", lotteryOf("a", paid(1)), /payment to "a".*VCG price/],
     ["buying from a friend", lotteryOf("e", sure(3, 1500)), /not optimal/],
     ["buying too little", lotteryOf("a", sure(null, 0)), /required precision/],
+    [
+      "a lottery turned round to suit the draw",
+      change("allocated", ({ lottery }) => ({ lottery: lottery.toReversed() })),
+      /does not come first/,
+    ],
     ["a seed of its choosing", change("drawn", () => ({ seed: "1".repeat(64) })), /commitment/],
     ["a root of its choosing", change("closed", () => ({ bidRoot: "1".repeat(64) })), /bid root/],
     [
@@ -118,6 +125,27 @@ describe("a coordinator that signs with its real key is caught", () => {
     ["a forged bid", change("bid", ({ bid }) => ({ bid: { ...bid, costs: [0, 0] } })), /bid's signature/],
   ])("%s", async (_, cheat, problem) => {
     expect(await failure(linesOf((await playRound(order, providers, cheat)).events))).toMatch(problem);
+  });
+
+  test("a cent too much, behind one huge flat bid", async () => {
+    const padded = [...providers, { name: "g", costs: [1e10, 1e10], value: () => 5 }];
+    const { events } = await playRound(
+      { ...order, participation: "all", entranceReward: 20 },
+      padded,
+      lotteryOf("a", paid(1)),
+    );
+    expect(await failure(linesOf(events))).toMatch(/payment to "a".*VCG price/);
+  });
+
+  test("a claim that the bids cannot clear, made before they are in", async () => {
+    const state = apply(null, honest.events[0]);
+    const ending = decide(
+      state,
+      { type: "cancel", reason: { code: "INFEASIBLE", message: "" } },
+      0,
+      coordinator,
+    );
+    expect(await failure(linesOf([honest.events[0], ...ending]))).toMatch(/before bidding had closed/);
   });
 
   test("a false reason for cancelling", async () => {

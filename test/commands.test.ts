@@ -67,7 +67,7 @@ test.each([
   [`${SHEET}Near,1`, /line 7: the row has 2 cells/],
   [`${SHEET}Near,-1,1`, /line 7 .*level 1 has -1/],
   [`${SHEET}Near,NaN,1`, /line 7: the value is not a number/],
-  [`${SHEET}Total,32.5,11.75`, /line 7: the last row looks like a total/],
+  [`${SHEET}Total,32.5,11.75`, /line 7: the row looks like a total/],
   ["Provider A,5,1\nProvider B,6,2\n", /no header/],
   [SHEET.replace("1,4", "4,4"), /level 4 is listed twice/],
   [SHEET.replace("provider,1,4\n", ""), /no header/],
@@ -78,6 +78,30 @@ test.each([
     2,
     { code: "INVALID_INPUT", message: expect.stringMatching(message) },
   ]);
+});
+
+test("--levels cannot relabel columns that are headed with other levels", async () => {
+  const { code, stderr } = await cli(["solve", scratchFile(SHEET), "--margin", 2, "--levels", "4,1"]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("do not match --levels")]);
+});
+
+test("plan prices a market too small for the strict margin", async () => {
+  const { curve, forBudget } = await cliJson([
+    "plan",
+    scratchFile("provider,1,2\na,5,1\nb,6,2\n"),
+    "--budget",
+    100,
+  ]);
+  expect(curve[0]).toMatchObject({ guarantee: "expected" });
+  expect(forBudget.capped).toMatchObject({ guarantee: "strict", shortfall: 0 });
+});
+
+test("plan finds a loose accuracy for a budget that buys no other", async () => {
+  const sheet = scratchFile("provider,1,2\na,5,1\nb,6,2\nc,7,3\nd,9,4\ne,27,10\n");
+  expect((await cliJson(["plan", sheet, "--budget", 11])).forBudget.uncapped.worstCasePayment).toBeCloseTo(
+    11,
+    2,
+  );
 });
 
 test("solve prints a plain table, in which a name cannot steer the terminal", async () => {

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { solve } from "../packages/core/src/auction/solve.js";
 import { connectToBroker } from "../packages/protocol/src/connection.js";
+import { connectAnalyst } from "../services/coordinator/src/client/connect.js";
 import { pricePerSample } from "../services/provider-agent/src/index.js";
 import { cli, cliJson } from "./support/cli.js";
 import { ORDER, ROWS, TestMarket } from "./support/market.js";
@@ -280,6 +281,19 @@ test("no row, un-noised mean or unrevealed seed is on the wire or in the log", a
   const firstWith = (text) => traffic.findIndex((message) => message.includes(text));
   expect(firstWith(seed)).toBeGreaterThan(firstWith('"event":"closed"'));
   expect(firstWith('"event":"closed"')).toBeGreaterThan(0);
+});
+
+test("an open that times out says how to repeat it safely", async () => {
+  const market = await TestMarket.start();
+  const impatient = await connectAnalyst({
+    ...market.access,
+    keyFile: market.paths.operatorKey,
+    timeoutMs: 200,
+  });
+  await market.coordinator.close();
+  await expect(impatient.open(ORDER).finally(impatient.close)).rejects.toThrow(
+    /may have opened.*idempotency key "[0-9a-f]{32}"/,
+  );
 });
 
 test("a coordinator refuses a log kept in another currency", async () => {

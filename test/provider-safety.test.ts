@@ -315,6 +315,20 @@ test("a provider's own records show that it was paid less than its award", async
   );
 });
 
+test.each([
+  ["paid less, with the delivery receipt withheld", 2.25, "paid", 1, /award promised 1000/],
+  ["fined more than the penalty", 2.25, "defaulted", -201, /terms promised -200/],
+  ["fined though not bought", null, "defaulted", -200, /award promised 1000/],
+])("a statement is disputed when the provider is %s", async (_, variance, outcome, amountMinor, reason) => {
+  const { script, provider, open, tell } = await stage();
+  script.withholdsDeliveryReceipts = true;
+  const { award, statement } = await open({ defaultPenalty: 2 });
+  tell(award(variance));
+  await provider.emits("awarded");
+  tell(statement(outcome, amountMinor));
+  expect((await provider.emits("refused")).reason).toMatch(reason);
+});
+
 test("a damaged journal stops the agent and is left as it is; only a torn tail is dropped", async () => {
   const { provider, open, tell, stateDir, start } = await stage();
   tell((await open()).award(2.25));

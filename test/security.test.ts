@@ -26,9 +26,15 @@ async function refusalOf(
   { connection, publicKey, signer },
   payload,
   subject = new Subjects(signer.market).desk(publicKey),
+  withHeaders = undefined,
 ) {
   const reply = `${new Subjects(signer.market).inbox(publicKey)}.raw${Math.random().toString(36).slice(2)}`;
-  const answer = await connection.request(subject, payload, { reply, noMux: true, timeout: 10_000 });
+  const answer = await connection.request(subject, payload, {
+    reply,
+    noMux: true,
+    headers: withHeaders,
+    timeout: 10_000,
+  });
   return answer.json().code;
 }
 
@@ -161,6 +167,10 @@ test("forged, replayed, late, conflicting, oversized and malformed messages are 
   expect(await refused(bid, elsewhere)).toBe("REPLAYED");
   expect(await refused(variant({ round: elsewhere }), elsewhere)).toBe("REPLAYED");
   expect(await refused(" ".repeat(16 * 1024 + 1))).toBe("TOO_LARGE");
+  expect(await refused(variant({ costs: [1e11, 1, 1] }))).toBe("TOO_LARGE");
+  const padding = headers();
+  padding.set("Padding", "x".repeat(20_000));
+  expect(await refusalOf(mallory, JSON.stringify(bid), undefined, padding)).toBe("TOO_LARGE");
   for (const junk of [
     "",
     "null",
@@ -253,6 +263,19 @@ test("a flooding provider is limited and then cut off, while the round goes on",
   await eventually(() => expect(statuses.map(({ type }) => type)).toContain("disconnect"));
   expect(codes).toContain("RATE_LIMITED");
   await expect(connectToBroker(market.access, flooder.key)).rejects.toThrow(/did not let/);
+});
+
+test("an analyst cannot get an honest provider banned by opening many rounds", async () => {
+  const market = await TestMarket.start();
+  const [provider] = await market.addProviders(1, { budget: { epsilon: 1000 } });
+  await market.addPuppet();
+  const analyst = await market.addAnalyst();
+  await Promise.all(
+    Array.from({ length: 400 }, () => analyst.open({ ...ORDER, bidWindowMs: 12_000, deliveryWindowMs: 500 })),
+  );
+  await provider.emits("ended", 400);
+  expect(provider.events.bid).toHaveLength(400);
+  expect(provider.events.connected).toHaveLength(1);
 });
 
 test("a round runs over TLS, and a client that does not trust the certificate stays out", async () => {

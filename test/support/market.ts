@@ -151,7 +151,7 @@ export class TestMarket {
       connection,
       signer,
       { onNotice: (notice) => notices.push(notice), onRejected() {} },
-      role === "provider",
+      role,
     );
     onTestFinished(() => connection.close());
     const send = (message) => link.send(message, 5000);

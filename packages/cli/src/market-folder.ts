@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
-import { mkdir } from "node:fs/promises";
+import { mkdir, readFile } from "node:fs/promises";
+import { basename } from "node:path";
 import { type BrokerSettings, brokerConfig } from "../../../services/coordinator/src/broker/config.js";
 import { DEFAULT_CURRENCY } from "../../../services/coordinator/src/options.js";
 import { invalidInput } from "../../core/src/errors.js";
@@ -42,6 +43,8 @@ export async function createMarket(
   const [key, operator] = [SigningKey.generate(), SigningKey.generate()];
   const identity = { version: VERSION, coordinator: key.publicKey, operator: operator.publicKey, currency };
   const settings = parse(marketFile, { ...identity, listen: DEFAULT_LISTEN, ...adjustable }, "setting");
+  const { ca } = settings;
+  const authority = ca && (await readFile(ca).catch((error) => Promise.reject(fileError("read", ca, error))));
   const config = brokerConfig(key, brokerSettings(folder, settings));
 
   await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error) =>
@@ -50,6 +53,9 @@ export async function createMarket(
   await writeKeyFile(paths.coordinatorKey, key);
   await writeKeyFile(paths.operatorKey, operator);
   await createFile(paths.brokerConfig, config);
-  await createFile(paths.settings, `${JSON.stringify(settings, null, 2)}\n`);
+  // Members get market.json, so the authority's file sits beside it and is named by a relative path.
+  if (authority) await createFile(paths.authority, authority);
+  const shareable = { ...settings, ...(authority && { ca: basename(paths.authority) }) };
+  await createFile(paths.settings, `${JSON.stringify(shareable, null, 2)}\n`);
   return { settings, key };
 }

@@ -53,6 +53,7 @@ export const marketPaths = (folder: string) => ({
   settings: join(folder, "market.json"),
   coordinatorKey: join(folder, "coordinator.key"),
   operatorKey: join(folder, "operator.key"),
+  authority: join(folder, "broker-ca.pem"),
   brokerConfig: join(folder, "nats.conf"),
   store: resolve(folder, "store"),
 });

@@ -5,7 +5,7 @@ export interface Currency {
 }
 
 /** 0.07 × 100 is 7.000000000000001 in floating point; such dust must not move a whole minor unit. */
-const dust = (minor: number): number => Math.min(1e-3, 1e-9 + minor * 1e-14);
+const dust = (minor: number): number => Math.min(1e-3, 1e-6 + minor * 1e-12);
 
 export function toMinorUp(amount: number, { decimals }: Currency): number {
   const minor = amount * 10 ** decimals;

@@ -1,10 +1,12 @@
 // The rules for what a round accepts from a provider. The coordinator enforces them, and the verifier checks that it did.
 import { NoisebidError } from "../../core/src/errors.js";
+import { fromMinor } from "../../core/src/money.js";
+import { MAX_COST_MINOR } from "./fields.js";
 import type { BidMessage, Decline, Estimate } from "./messages.js";
 import { isBought, type RoundState } from "./round-state.js";
 
 export function admitResponse(state: RoundState, response: BidMessage | Decline): void {
-  const { terms, enrolled } = state.announcement;
+  const { terms, enrolled, currency } = state.announcement;
   if (response.announcement !== state.announcementDigest) {
     throw new NoisebidError("REPLAYED", `The ${response.type} answers another announcement.`);
   }
@@ -23,6 +25,12 @@ export function admitResponse(state: RoundState, response: BidMessage | Decline)
     throw new NoisebidError(
       "MALFORMED",
       `A bid needs a cost, or null, for each of the ${terms.levels.length} levels.`,
+    );
+  }
+  if (response.costs.some((cost) => cost !== null && cost > fromMinor(MAX_COST_MINOR, currency))) {
+    throw new NoisebidError(
+      "TOO_LARGE",
+      `A cost is at most ${MAX_COST_MINOR} minor units. Leave a dearer level out.`,
     );
   }
   if (response.costs.every((cost) => cost === null)) {

@@ -163,6 +163,7 @@ export class Audit {
   /** Anyone may doubt a cancellation, but a claim that the bids could not clear can be checked. */
   private async checkCancellation(code: string): Promise<void> {
     if (code !== "INFEASIBLE" && code !== "PIVOTAL_PROVIDER") return;
+    expect(this.state.status === "clearing", `the round was cancelled as ${code} before bidding had closed`);
     const failure = await solveRound(this.state, this.supervision).catch((error: unknown) => error);
     expect(hasCode(failure, code), `the round was cancelled as ${code}, which its bids do not bear out`);
   }

@@ -12,6 +12,11 @@ import {
 export const VERSION = 1;
 
 export const MAX_REQUEST_BYTES = 16 * 1024;
+/** For each member, on each coordinator. */
+export const REQUESTS_PER_SECOND = 200;
+export const REQUEST_BURST = 2000;
+/** Small enough that floating point never moves a payment by a minor unit. */
+export const MAX_COST_MINOR = 1e12;
 export const MAX_OPEN_ROUNDS = 1000;
 export const MAX_WINDOW_MS = 7 * 24 * 3600 * 1000;
 

@@ -2,8 +2,10 @@ import type { Msg, NatsConnection, Subscription } from "@nats-io/transport-node"
 import { type ErrorCode, hasCode, NoisebidError } from "../../core/src/errors.js";
 import { printable } from "../../core/src/text.js";
 import { tryAnotherServer } from "./connection.js";
+import { REQUEST_BURST, REQUESTS_PER_SECOND } from "./fields.js";
 import { randomHex } from "./keys.js";
 import { type CoordinatorMessage, coordinatorMessage, type Request, refusal } from "./messages.js";
+import { Pacer } from "./pacer.js";
 import { type Query, type ReplyBody, replyBodies } from "./replies.js";
 import { checked, decodeJson, digestOf, isSignedBy, type MessageOf, type Signer } from "./signing.js";
 import { Subjects } from "./subjects.js";
@@ -20,6 +22,8 @@ export interface LinkListener {
   onRejected(error: unknown): void;
 }
 
+export type Role = "provider" | "analyst" | "operator";
+
 /** A member's line to the coordinators. Whatever comes out of it was signed by the pinned key. */
 export class Link {
   private readonly connection: NatsConnection;
@@ -29,18 +33,17 @@ export class Link {
   private readonly subscriptions: Subscription[];
   private readonly waiting = new Map<string, (answer: Msg | null) => void>();
   private readonly replyPrefix: string;
+  /** They keep a busy member under the rate limit. Estimates have their own, since a late one costs money. */
+  private readonly pacers: { estimates: Pacer; others: Pacer } | null;
   private requests = 0;
   private silences = 0;
   private breaks = 0;
   private closed = false;
 
-  constructor(
-    connection: NatsConnection,
-    signer: Signer,
-    listener: LinkListener,
-    hearsAnnouncements: boolean,
-  ) {
+  constructor(connection: NatsConnection, signer: Signer, listener: LinkListener, role: Role) {
     this.connection = connection;
+    const lane = (share: number): Pacer => new Pacer(share * REQUESTS_PER_SECOND, share * REQUEST_BURST);
+    this.pacers = role === "operator" ? null : { estimates: lane(0.35), others: lane(0.6) };
     this.market = signer.market;
     this.self = signer.key.publicKey;
     this.subjects = new Subjects(signer.market);
@@ -58,7 +61,7 @@ export class Link {
         listener.onRejected(rejection);
       }
     };
-    const wanted = [`${inbox}.>`, ...(hearsAnnouncements ? [this.subjects.announcements] : [])];
+    const wanted = [`${inbox}.>`, ...(role === "provider" ? [this.subjects.announcements] : [])];
     this.subscriptions = wanted.map((subject) => connection.subscribe(subject, { callback }));
   }
 
@@ -66,17 +69,16 @@ export class Link {
   async send(request: Request, timeoutMs: number): Promise<CoordinatorMessage> {
     if (this.closed || this.connection.isClosed())
       throw new NoisebidError("UNAVAILABLE", "The connection has been closed.");
-    const text = JSON.stringify(request);
     const desk = this.subjects.desk(this.self);
     const toRunner = "round" in request && request.type !== "records";
     const { breaks } = this;
     let answer = await this.exchange(
       toRunner ? this.subjects.round(request.round, this.self) : desk,
-      text,
+      request,
       timeoutMs,
     );
     // Nobody runs a round that has ended, but any coordinator can answer for it from the log.
-    if (toRunner && breaks === this.breaks) answer ??= await this.exchange(desk, text, timeoutMs);
+    if (toRunner && breaks === this.breaks) answer ??= await this.exchange(desk, request, timeoutMs);
 
     if (answer === null) {
       if (breaks === this.breaks && ++this.silences % SILENCES_BEFORE_MOVING === 0)
@@ -111,17 +113,24 @@ export class Link {
   }
 
   /** `null` if nobody listens, or nobody answers in time. */
-  private exchange(subject: string, text: string, timeoutMs: number): Promise<Msg | null> {
+  private exchange(subject: string, request: Request, timeoutMs: number): Promise<Msg | null> {
     const reply = this.replyPrefix + this.requests++;
+    const pacer = request.type === "estimate" ? this.pacers?.estimates : this.pacers?.others;
+    const waitMs = pacer?.reserve(performance.now()) ?? 0;
     return new Promise((resolve) => {
+      let timer: NodeJS.Timeout;
       const settle = (answer: Msg | null): void => {
         clearTimeout(timer);
         this.waiting.delete(reply);
         resolve(answer?.headers?.code === NO_RESPONDERS ? null : answer);
       };
-      const timer = setTimeout(settle, timeoutMs, null);
+      const publish = (): void => {
+        timer = setTimeout(settle, timeoutMs, null);
+        if (!this.connection.isClosed()) this.connection.publish(subject, JSON.stringify(request), { reply });
+      };
       this.waiting.set(reply, settle);
-      if (!this.connection.isClosed()) this.connection.publish(subject, text, { reply });
+      if (waitMs > 0) timer = setTimeout(publish, waitMs);
+      else publish();
     });
   }
 

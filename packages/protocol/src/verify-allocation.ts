@@ -3,13 +3,16 @@ import { allocate, type SolveOptions } from "../../core/src/auction/solve.js";
 import { PRECISION_SLACK } from "../../core/src/auction/terms.js";
 import { formatMinor, toMinorUp } from "../../core/src/money.js";
 import { sum } from "../../core/src/sum.js";
-import { quote } from "../../core/src/text.js";
+import { quote, significant } from "../../core/src/text.js";
 import { biddersInOrder, type RoundState } from "./round-state.js";
 import { auctionOf } from "./settlement.js";
 import { costOf, expect } from "./verify-award.js";
 
 /** Two correct solvers may differ by this share of the sums involved. */
 const SOLVER_TOLERANCE = 1e-10;
+
+/** Less than the dust that rounding ignores, so a price that is a whole number of minor units has one right payment. */
+const PRICE_TOLERANCE = 1e-13;
 
 export async function solveRound(state: RoundState, options: SolveOptions): Promise<Solution> {
   const problem = auctionOf(state);
@@ -30,10 +33,11 @@ export function verifyAllocation(state: RoundState, optimum: Solution): void {
     "the allocation has more lotteries than its guarantee allows",
   );
 
-  const outcomes = bidders.flatMap(({ bid, lottery }) =>
-    lottery!.map((outcome) => ({ ...outcome, cost: costOf(announcement, bid, outcome.variance)! })),
+  const precision = sum(
+    bidders.flatMap(({ lottery }) =>
+      lottery!.map(({ probability, variance }) => probability / (variance ?? Infinity)),
+    ),
   );
-  const precision = sum(outcomes.map(({ probability, variance }) => probability / (variance ?? Infinity)));
   const gap = optimum.requiredPrecision - precision;
   const shortfall = gap > 2 * PRECISION_SLACK * optimum.requiredPrecision ? gap : 0;
   expect(
@@ -41,18 +45,33 @@ export function verifyAllocation(state: RoundState, optimum: Solution): void {
     "the allocation does not reach the required precision",
   );
 
-  const reservePrice = terms.reservePrice ?? 0;
-  const cost = sum(outcomes.map(({ probability, cost }) => probability * cost)) + reservePrice * shortfall;
-  const least = optimum.expectedCost + reservePrice * optimum.shortfall;
+  // Costs count from each bidder's cheapest outcome, so that one huge flat bid cannot widen the tolerance.
+  const objective = (
+    lotteryOf: (index: number) => { variance: number | null; probability: number }[],
+    unbought: number,
+  ): number => {
+    const costs = bidders.flatMap(({ bid }, index) => {
+      const cheapest = Math.min(
+        costOf(announcement, bid, null) ?? Infinity,
+        ...bid.costs.map((cost) => cost ?? Infinity),
+      );
+      return lotteryOf(index).map(
+        ({ variance, probability }) => probability * (costOf(announcement, bid, variance)! - cheapest),
+      );
+    });
+    return sum(costs) + (terms.reservePrice ?? 0) * unbought;
+  };
+  const recorded = objective((index) => bidders[index]!.lottery!, shortfall);
+  const least = objective((index) => optimum.awards[index]!.lottery, optimum.shortfall);
   expect(
-    cost <= least * (1 + SOLVER_TOLERANCE),
-    `the allocation is not optimal: it costs ${cost}, and ${least} would do`,
+    recorded <= least * (1 + SOLVER_TOLERANCE),
+    `the allocation is not optimal: it costs ${significant(recorded - least)} more than it need`,
   );
 
   bidders.forEach(({ name, bid, lottery }, index) => {
     for (const { variance, paymentMinor } of lottery!) {
       const due = costOf(announcement, bid, variance)! + optimum.awards[index]!.surplus;
-      const slack = SOLVER_TOLERANCE * (due + least / bidders.length);
+      const slack = PRICE_TOLERANCE * (due + least / bidders.length);
       expect(
         paymentMinor >= toMinorUp(due - slack, currency) && paymentMinor <= toMinorUp(due + slack, currency),
         `the payment to ${quote(name)} is ${formatMinor(paymentMinor, currency)}, ` +

@@ -55,17 +55,16 @@ async function fromSheet(file: TextFile, options: SheetOptions): Promise<Auction
   const numbers = new NumberReader(path, options.decimal);
   const { line: headerLine, cells: headerCells } = layout.header;
   const headings = headerCells.slice(1, filledWidth(layout.header));
-  const levels =
-    options.levels ??
-    headings.map((heading) => {
-      const text = heading.replace(LEVEL_PREFIX, "");
-      if (/^[-+−]?[.,]?\d/.test(text)) return numbers.read(text, headerLine);
-      throw new DataError(
-        path,
-        headerLine,
-        `the heading ${quote(heading)} is not a variance. Head each column with its level, or give --levels.`,
-      );
-    });
+  const headedLevels = headings.map((heading) => {
+    const text = heading.replace(LEVEL_PREFIX, "");
+    if (/^[-+−]?[.,]?\d/.test(text)) return numbers.read(text, headerLine);
+    if (options.levels) return null;
+    throw new DataError(
+      path,
+      headerLine,
+      `the heading ${quote(heading)} is not a variance. Head each column with its level, or give --levels.`,
+    );
+  });
 
   const rows: { line: number; provider: string; costs: (number | Undecided | null)[] }[] = [];
   for await (const batch of readRows(file, layout)) {
@@ -88,8 +87,18 @@ async function fromSheet(file: TextFile, options: SheetOptions): Promise<Auction
     provider,
     costs: costs.map((cost) => (cost === null ? null : numbers.resolve(cost))),
   }));
+  const levels = headedLevels.map((level, column) =>
+    level === null ? options.levels?.[column] : numbers.resolve(level),
+  );
+  if (options.levels && options.levels.join() !== levels.join()) {
+    throw new DataError(
+      path,
+      headerLine,
+      "the columns' headings do not match --levels. Leave it out, or give one level for each column, in order.",
+    );
+  }
   return {
-    auction: { levels: levels.map((level) => numbers.resolve(level)), bids },
+    auction: { levels, bids },
     locate: (index) => `${printable(path)}, line ${rows[index]!.line}`,
   };
 }

@@ -58,6 +58,14 @@ describe("the same rows, as people save them", () => {
   });
 });
 
+test("in a file of one column, an empty line between values is a blank cell", async () => {
+  expect(await read('net weight\n\n1\n\n""\n3\n\n\n')).toMatchObject({ values: [1, 3], skipped: 2 });
+});
+
+test("a category called average is not a summary row", async () => {
+  expect((await read(`rating,net weight\n${"average,1\n".repeat(6)}`)).values).toHaveLength(6);
+});
+
 test("yes and no, true and false, 1 and 0", async () => {
   expect((await read("net weight\nYes\nno\nTRUE\nfalse\n1\n0\n")).values).toEqual([0, 0, 0, 1, 1, 1]);
   expect((await read('[{"net weight":true},{"net weight":false}]')).values).toEqual([0, 1]);
@@ -96,7 +104,10 @@ test.each([
   ["a,net weight\nx,1\n5\n", /line 3: the row has 1 cell,/],
   ['a,net weight\nx,1\n"y,2\nz,3\n', /line 3: a quote opens here/],
   ['a,net weight\n"x,1\n"y,2\n', /line 2: a quote is out of place/],
-  ["a,net weight\nx,1\nTotal,1\n", /line 3: the last row looks like a total/],
+  ["a,net weight\nx,1\nTotal,1\n", /line 3: the row looks like a total/],
+  ["a,b,net weight\nx,y,1\n,Total,1\nSource: z,,\n", /line 3: the row looks like a total/],
+  ["a;net weight\nx;1,712\nx;1.7\n", /line 2: the separator could mark either/],
+  ['a,net weight\nx,"1,7"\nx,1.712\n', /line 3: the separator could mark either/],
   ["Net weight,NET WEIGHT\n1,2\n", /line 1: 2 columns are called/],
   ["a,b\n1,2\n", /no column "net weight"/],
   ['[{"net weight":1},\n{"net weight":1e999}]', /line 2: the value is infinite/],

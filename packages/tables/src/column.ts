@@ -71,8 +71,14 @@ async function* fromDelimited(
   const layout = findLayout(file, (cells) => cells.some((cell) => foldName(cell) === foldName(column)));
   if (layout === null) throw missingColumn(file.path, column, likelyHeader(file));
   const index = indexOfName(layout.header.cells, column, file.path, layout.header.line);
+  let previousLine: number | undefined;
   for await (const rows of readRows(file, layout)) {
-    for (const { cells, line } of rows) values.add(cells[index], line);
+    for (const { cells, line } of rows) {
+      // In a file of one column, a blank cell is an empty line.
+      if (layout.delimiter === null && previousLine !== undefined) values.skipped += line - previousLine - 1;
+      previousLine = line;
+      values.add(cells[index], line);
+    }
     yield values.take();
   }
   return { format: "delimited", delimiter: layout.delimiter, headerLine: layout.header.line };

@@ -6,6 +6,7 @@ import { countLineBreaks, type TextFile } from "./text-file.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const SUMMARY_LABEL = /^((grand )?totals?|sum|mean|average):?$/i;
+const MAX_FOOTER_ROWS = 4;
 const MAX_HEADER_LINE = 50;
 export const MAX_ROW_LENGTH = 2 ** 20;
 
@@ -109,7 +110,7 @@ export async function* readRows(file: TextFile, { delimiter, header }: Layout): 
   parser.on("error", () => {});
   const requireShape = shapeCheck(file.path, header);
   let line = header.line;
-  let last: Row | undefined;
+  const summaries = new SummaryWatch();
 
   const rowsOf = async (text: string | null): Promise<Row[]> => {
     const fault = await parser.feed(text);
@@ -121,7 +122,7 @@ export async function* readRows(file: TextFile, { delimiter, header }: Layout): 
       if (row.line === header.line || cells.every((cell) => cell === "")) continue;
       requireShape(row);
       rows.push(row);
-      last = row;
+      summaries.see(row);
     }
     if (fault) throw new DataError(file.path, line, CSV_FAULTS[fault.code] ?? MISPLACED_QUOTE);
     return rows;
@@ -134,8 +135,23 @@ export async function* readRows(file: TextFile, { delimiter, header }: Layout): 
     yield await rowsOf(chunk.slice(start));
   }
   yield await rowsOf(null);
-  if (last && SUMMARY_LABEL.test(last.cells[0]!)) {
-    throw new DataError(file.path, last.line, "the last row looks like a total, not like data. Remove it.");
+  const summaryLine = summaries.suspectLine();
+  if (summaryLine !== null)
+    throw new DataError(file.path, summaryLine, "the row looks like a total, not like data. Remove it.");
+}
+
+/** A label such as "Total" marks a summary only at the foot of the table; higher up, it is a category like any other. */
+class SummaryWatch {
+  private firstLine: number | null = null;
+  private rowsSince = 0;
+
+  see({ line, cells }: Row): void {
+    if (this.firstLine !== null) this.rowsSince++;
+    else if (SUMMARY_LABEL.test(cells.find(Boolean)!)) this.firstLine = line;
+  }
+
+  suspectLine(): number | null {
+    return this.rowsSince < MAX_FOOTER_ROWS ? this.firstLine : null;
   }
 }
 

@@ -17,6 +17,8 @@ const spelling = (decimal: string, group: string): RegExp =>
   );
 const SPELLINGS: Record<DecimalMark, RegExp> = { ".": spelling(".", ","), ",": spelling(",", ".") };
 
+const otherThan = (mark: DecimalMark): DecimalMark => (mark === "." ? "," : ".");
+
 export const isMissing = (text: string): boolean => MISSING.test(text);
 
 /** A number such as "1,234" whose reading waits for the rest of the file. */
@@ -30,8 +32,10 @@ export interface Undecided {
 export class NumberReader {
   mark: DecimalMark | null;
   private markLine = 0;
-  private firstUndecided: Partial<Record<DecimalMark, { line: number; text: string }>> = {};
+  private firstDoubtful: Partial<Record<DecimalMark, { line: number; text: string }>> = {};
   private sawHundreds = false;
+  /** A number such as "1,234.5" or "1,000,000", which shows that this file groups its digits. */
+  private sawGrouping = false;
   private readonly path: string;
 
   constructor(path: string, mark: DecimalMark | undefined) {
@@ -45,12 +49,14 @@ export class NumberReader {
       this.sawHundreds ||= text.length === 3;
       return this.finite(Number(text), cell, line);
     }
-    if (this.mark === null && TWO_READINGS.test(text)) {
+    if (TWO_READINGS.test(text)) {
       const separator = text.includes(",") ? "," : ".";
-      this.firstUndecided[separator] ??= { line, text };
-      return { separator, digits: Number(text.replace(separator, "")) };
+      this.firstDoubtful[separator] ??= { line, text };
+      const undecided = { separator, digits: Number(text.replace(separator, "")) } as const;
+      return this.mark === null ? undecided : this.resolve(undecided);
     }
     const mark = this.markOf(text, line);
+    this.sawGrouping ||= text.includes(otherThan(mark));
     const plain =
       mark === "." ? text.replace(/[^\de.+-]/gi, "") : text.replace(/[^\de,+-]/gi, "").replace(",", ".");
     return this.finite(Number(plain), cell, line);
@@ -61,21 +67,24 @@ export class NumberReader {
    * decimal points, and files split by semicolons use decimal commas. Anything else is not guessed.
    */
   conclude(delimiter: string | null): void {
-    const { ".": dotted, ",": withComma } = this.firstUndecided;
-    const doubtful = withComma ?? dotted;
-    if (this.mark !== null || doubtful === undefined) return;
-    // Beside "987", "1.234" looks like thousands.
-    const isPlainDecimal = !withComma && delimiter !== ";" && (delimiter === "," || !this.sawHundreds);
-    if (isPlainDecimal || (delimiter === "," && !dotted)) this.mark = ".";
-    else if (delimiter === ";" && !dotted) this.mark = ",";
-    else {
-      const cause =
-        'the separator could mark either decimals or thousands. Say which character marks decimals, with --decimal "." or --decimal ",".';
-      throw new DataError(this.path, doubtful.line, cause, `Found ${quote(doubtful.text)}.`);
+    const { ".": dotted, ",": withComma } = this.firstDoubtful;
+    const customary = delimiter === "," ? "." : delimiter === ";" ? "," : null;
+    if (this.mark !== null) {
+      // One mistyped "1.7" among "1,712" and "1,804" must not turn them all into thousands.
+      const asThousands = this.firstDoubtful[otherThan(this.mark)];
+      const isSupported = this.markLine === 0 || this.sawGrouping || this.mark === customary;
+      if (asThousands && !isSupported) throw this.inDoubt(asThousands);
+    } else if (withComma) {
+      if (dotted || customary === null) throw this.inDoubt(withComma);
+      this.mark = customary;
+    } else if (dotted) {
+      // Beside "987", "1.234" looks like thousands.
+      if (customary === "," || (customary === null && this.sawHundreds)) throw this.inDoubt(dotted);
+      this.mark = ".";
     }
   }
 
-  /** Only after `conclude`. */
+  /** Only once the mark is known. */
   resolve(number: number | Undecided): number {
     if (typeof number === "number") return number;
     return number.separator === this.mark ? number.digits / 1000 : number.digits;
@@ -100,6 +109,11 @@ export class NumberReader {
     this.mark = mark;
     this.markLine = line;
     return mark;
+  }
+
+  private inDoubt({ line, text }: { line: number; text: string }): DataError {
+    const remedy = 'Say which character marks decimals, with --decimal "." or --decimal ",".';
+    return this.badCell(`the separator could mark either decimals or thousands. ${remedy}`, text, line);
   }
 
   private finite(value: number, text: string, line: number): number {

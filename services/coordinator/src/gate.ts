@@ -1,7 +1,12 @@
 // Every request passes here, cheapest checks first. What comes out is well formed, signed and permitted.
 import type { Msg, Subscription } from "@nats-io/transport-node";
 import { NoisebidError } from "../../../packages/core/src/errors.js";
-import { MAX_REQUEST_BYTES, VERSION } from "../../../packages/protocol/src/fields.js";
+import {
+  MAX_REQUEST_BYTES,
+  REQUEST_BURST,
+  REQUESTS_PER_SECOND,
+  VERSION,
+} from "../../../packages/protocol/src/fields.js";
 import {
   type CoordinatorMessage,
   type Refusal,
@@ -11,7 +16,7 @@ import {
 import { checked, decodeJson, isSignedBy } from "../../../packages/protocol/src/signing.js";
 import { type Context, publish } from "./context.js";
 import type { Caller } from "./members.js";
-import { BURST, type RateLimiter, REQUESTS_PER_SECOND } from "./rate-limit.js";
+import type { RateLimiter } from "./rate-limit.js";
 
 const MAX_WAITING_BYTES = 128 * 2 ** 20;
 const MAX_CLOCK_SKEW_MS = 300_000;
@@ -26,6 +31,10 @@ const PERMITTED: Record<Caller["role"], readonly string[]> = {
 
 /** The requests that change something and are not tied to one announcement, so that their age matters. */
 const ORDERS: readonly string[] = ["open", "cancel", "enrol", "revoke"];
+
+/** Headers count too. Only the client's own message class can measure them without parsing them. */
+const bytesOf = (message: Msg): number =>
+  (message as Msg & { size(): number }).size() - message.subject.length - (message.reply?.length ?? 0);
 
 export type Handler = (request: Request, caller: Caller) => Promise<CoordinatorMessage>;
 
@@ -52,7 +61,9 @@ export class Gate {
     });
   }
 
-  private receive({ subject, reply, data }: Msg, handler: Handler): void {
+  private receive(message: Msg, handler: Handler): void {
+    const { subject, reply, data } = message;
+    const bytes = bytesOf(message);
     const sender = subject.slice(subject.lastIndexOf(".") + 1);
     // A sender picks its own reply subject, and must not be able to aim the coordinator at anyone else's, or at the log.
     const inbox = `${this.context.subjects.inbox(sender)}.`;
@@ -69,16 +80,16 @@ export class Gate {
 
     const caller = this.context.members.find(sender);
     const isOperator = typeof caller === "object" && caller.role === "operator";
-    const rate = isOperator ? "allowed" : this.limiter.charge(sender, data.length, performance.now());
+    const rate = isOperator ? "allowed" : this.limiter.charge(sender, bytes, performance.now());
     if (rate === "flooding") this.onFlood(sender);
     if (rate === "flooding" || rate === "banned") return;
-    const obstacle = this.obstacle(caller, rate, data.length);
+    const obstacle = this.obstacle(caller, rate, bytes);
     if (obstacle) return refuse(obstacle);
 
     this.unanswered++;
-    this.waitingBytes += data.length;
+    this.waitingBytes += bytes;
     this.context.work.push(() => {
-      this.waitingBytes -= data.length;
+      this.waitingBytes -= bytes;
       this.handle(data, subject, caller as Caller, handler)
         .then(respond)
         .catch(refuse)
@@ -94,7 +105,7 @@ export class Gate {
     if (rate === "limited") {
       return new NoisebidError(
         "RATE_LIMITED",
-        `A member may send ${REQUESTS_PER_SECOND} requests a second, in bursts of ${BURST}.`,
+        `A member may send ${REQUESTS_PER_SECOND} requests a second, in bursts of ${REQUEST_BURST}.`,
       );
     }
     if (bytes > MAX_REQUEST_BYTES)

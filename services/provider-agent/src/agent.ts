@@ -56,7 +56,7 @@ export class Agent implements Host {
       onNotice: (notice: CoordinatorMessage) => this.hear(notice),
       onRejected: (error: unknown) => this.emit("refused", { round: null, reason: messageOf(error) }),
     };
-    this.link = new Link(connection, this.signer, listener, true);
+    this.link = new Link(connection, this.signer, listener, "provider");
     if (!isFirst) return this.reconnected();
     for (const { announcement } of this.book.open.values()) {
       if (announcement.market === this.signer.market) this.join(announcement).catchUp();

@@ -3,7 +3,8 @@ import { amountSchema, guaranteedSurplus } from "../../../packages/core/src/auct
 import { fromMinor } from "../../../packages/core/src/money.js";
 import { parse } from "../../../packages/core/src/parse.js";
 import { type PrivacyLoss, PrivacySpend } from "../../../packages/core/src/privacy/accounting.js";
-import { calibrate } from "../../../packages/core/src/privacy/estimator.js";
+import { calibrate, largestVariance } from "../../../packages/core/src/privacy/estimator.js";
+import { MAX_COST_MINOR } from "../../../packages/protocol/src/fields.js";
 import type { Announcement } from "../../../packages/protocol/src/messages.js";
 import type { Settings } from "./settings.js";
 
@@ -32,9 +33,12 @@ export function makeOffer(
   committed: PrivacySpend,
 ): Offer {
   const { question, terms, currency, defaultPenaltyMinor } = announcement;
-  if (fromMinor(defaultPenaltyMinor, currency) > (settings.maxDefaultPenalty ?? Infinity)) {
+  if (fromMinor(defaultPenaltyMinor, currency) > settings.maxDefaultPenalty) {
     return { declined: "the default penalty is above its limit" };
   }
+  // An impossible variance would leave less room for noise, and so raise the loss at a given level.
+  if (question.populationVariance > largestVariance(question.bounds))
+    return { declined: "the population variance is more than the bounds allow" };
   let finest: { variance: number; loss: PrivacyLoss } | undefined;
   let checksPassed = 0;
   const costs = terms.levels.map((variance) => {
@@ -57,7 +61,7 @@ export function makeOffer(
       rho,
       rows: calibration.rows,
     });
-    if (cost === null) return null;
+    if (cost === null || cost > fromMinor(MAX_COST_MINOR, currency)) return null;
     if (variance < (finest?.variance ?? Infinity)) finest = { variance, loss };
     return parse(amountSchema, cost, `the price of level ${variance}`);
   });

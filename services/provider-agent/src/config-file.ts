@@ -33,6 +33,9 @@ export function settingsFromConfig(config: unknown, path: string): Settings {
   const { version: _, data, price, stateDir, caFile, ...shared } = parse(configSchema, config, path);
   if ("perEpsilon" in price && shared.noise === "none")
     throw invalidInput(`${path}: with noise "none" there is no ε to price. Use perSample or table.`);
+  if (!("perEpsilon" in price) && shared.budget && shared.budget.maxEpsilonPerRound === undefined) {
+    throw invalidInput(`${path}: this price does not rise with ε, so the budget needs a maxEpsilonPerRound.`);
+  }
   const beside = (relative: string): string => resolve(dirname(path), relative);
   const options = {
     ...shared,

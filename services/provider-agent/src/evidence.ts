@@ -2,7 +2,7 @@
 import { messageOf } from "../../../packages/core/src/errors.js";
 import { isSignedBy } from "../../../packages/protocol/src/signing.js";
 import { expect, verifyAward, verifyReceipt } from "../../../packages/protocol/src/verify-award.js";
-import { Book, type JournalEntry, type OpenRound, shortPayment } from "./state/book.js";
+import { Book, type JournalEntry, type OpenRound, statementFault } from "./state/book.js";
 import { readStateFolder } from "./state/folder.js";
 
 export interface RoundEvidence {
@@ -30,8 +30,8 @@ function check(entry: JournalEntry, open: OpenRound | undefined, coordinator: st
   if (message.type === "receipt")
     verifyReceipt(message, entry.kind === "receipt" ? open!.bid : open!.estimate!);
   if (message.type === "award") verifyAward(open!.announcement, open!.bid, message);
-  const shortfall = message.type === "statement" ? shortPayment(open!, message) : null;
-  expect(shortfall === null, shortfall!);
+  const fault = message.type === "statement" ? statementFault(open!, message) : null;
+  expect(fault === null, fault!);
   return entry.kind === "delivery" ? "delivery receipt" : message.type;
 }
 

@@ -20,11 +20,13 @@ import { prepareAnswer } from "./answering.js";
 import { epsilonOf, makeOffer } from "./bidding.js";
 import { countRows } from "./data.js";
 import type { Settings } from "./settings.js";
-import { type Book, hasLapsed, type OpenRound, type Storage, shortPayment } from "./state/book.js";
+import { type Book, hasLapsed, type OpenRound, type Storage, statementFault } from "./state/book.js";
 import { finiteOrNull, recordOf } from "./status.js";
 import type { DataSource, ProviderEvents } from "./types.js";
 
 const MAX_WAITING_NOTICES = 8;
+/** Over all of an agent's rounds, so that polling leaves room under the rate limit for bids. */
+const MAX_POLLS_PER_SECOND = 50;
 const MAX_DECLINE_ATTEMPTS = 8;
 const MIN_DATA_PATIENCE_MS = 60_000;
 
@@ -96,7 +98,11 @@ export class Participation {
     const { host, round, announcement } = this;
     const source = this.source();
     if (source === undefined) return `it does not list the column ${quote(announcement.question.column)}`;
+    const startMs = performance.now();
     const rows = await within(announcement.bidWindowMs, countRows(source));
+    const isTooSlow = 2 * (performance.now() - startMs) > announcement.deliveryWindowMs;
+    if (isTooSlow && announcement.defaultPenaltyMinor > 0)
+      return "its data takes too long to read, to be sure of delivering before the penalty";
     // It does not decline, so that after a restart it can still bid.
     if (host.phase !== "running") return null;
 
@@ -224,7 +230,7 @@ export class Participation {
       !statement || (statement.round === round && statement.provider === open.bid.sender),
       "the statement is for another round or provider",
     );
-    const reason = statement && shortPayment(open, statement);
+    const reason = statement && statementFault(open, statement);
     if (reason) host.emit("refused", { round, reason });
     this.record({ kind: "end", round, statement });
     await host.storage.synced();
@@ -257,7 +263,8 @@ export class Participation {
   /** Often enough that a lost award is fetched with most of the delivery window left. */
   private pollMs(): number {
     const { deliveryWindowMs, enrolled } = this.announcement;
-    return Math.max(100, Math.min(deliveryWindowMs / 5, Math.max(10_000, 10 * enrolled)));
+    const wantedMs = Math.min(deliveryWindowMs / 5, Math.max(10_000, 10 * enrolled));
+    return Math.max(100, wantedMs, (1000 * this.host.book.open.size) / MAX_POLLS_PER_SECOND);
   }
 }
 

@@ -21,7 +21,8 @@ export function pricePerSample(rate: number): Price {
 
 /**
  * Each entry prices its variance and every larger one, up to the next entry.
- * Levels more precise than the first entry are not offered.
+ * Levels more precise than the first entry are not offered. The privacy that a variance costs depends on the
+ * asker's bounds, so set `maxEpsilonPerRound` to the most that these prices are meant for.
  *
  * @example priceTable([{ variance: 0.5, cost: 20 }, { variance: 2, cost: 5 }])
  */

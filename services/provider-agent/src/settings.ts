@@ -29,7 +29,7 @@ export const commonSettingsShape = {
     .optional(),
   minSampleRows: z.int().positive().default(10),
   acceptLosses: z.boolean().default(false),
-  maxDefaultPenalty: amountSchema.optional(),
+  maxDefaultPenalty: amountSchema.default(1000),
 };
 
 const isDataSource = (source: unknown): boolean =>

@@ -51,7 +51,7 @@ export interface ProviderOptions extends BrokerOptions {
   minSampleRows?: number;
   /** Bids even where the terms could pay less than the cost. By default such rounds are declined. */
   acceptLosses?: boolean;
-  /** Declines rounds that charge more than this for failing to deliver. By default there is no limit. */
+  /** Declines rounds that charge more than this for failing to deliver. By default 1,000. */
   maxDefaultPenalty?: number;
 }
 

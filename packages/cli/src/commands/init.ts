@@ -21,7 +21,7 @@ export async function init(
     facts([
       ["Market key", settings.coordinator],
       ["Broker", String(servers)],
-      ["Give to members", paths.settings],
+      ["Give to members", settings.ca ? `${paths.settings}, ${paths.authority}` : paths.settings],
       ["Keep secret", `${paths.coordinatorKey}, ${paths.operatorKey}`],
       ["Next", `noisebid coordinator${flags.market ? ` --market ${folder}` : ""}`],
     ]),

@@ -1,13 +1,12 @@
 import { z } from "zod";
 import { confidenceSchema, DEFAULT_CONFIDENCE, withTargetVariance } from "../../../core/src/accuracy.js";
 import { parseAuction } from "../../../core/src/auction/auction.js";
-import { requireFeasible } from "../../../core/src/auction/feasibility.js";
 import {
   bestForBudget,
   buyOneLevel,
   type Price,
   priceCurve,
-  targetRange,
+  quotable,
   type UniformPurchase,
   withTerms,
 } from "../../../core/src/auction/planning.js";
@@ -38,8 +37,6 @@ interface Plan {
   confidence: number;
   targetVariance: number;
   margin: number;
-  /** The guarantee that `curve` and `forBudget` are priced under. */
-  guarantee: Terms["guarantee"];
   curve: Priced[];
   guarantees: Comparison[];
   oneLevel: UniformPurchase | null;
@@ -60,10 +57,12 @@ export async function plan(path: string, flags: Flags): Promise<void> {
   const { budget, confidence } = parse(goals, { budget: auction.budget, confidence: flags.confidence }, "");
 
   let problem = parseAuction({ targetVariance: 1, ...auction, budget: null }, locate);
-  const range = targetRange(problem);
+  const range = quotable(problem);
   if (auction.targetVariance === undefined) {
-    if (range === null) requireFeasible(problem);
-    problem = withTerms(problem, { targetVariance: Number(significantUp(2 * (range?.tightest ?? 1), 2)) });
+    const targetVariance = range
+      ? Number(significantUp(2 * range.tightest, 2))
+      : Math.max(...problem.terms.levels);
+    problem = withTerms(problem, { targetVariance });
   }
   const multiplier = normalMultiplier(confidence);
   const priced = <P extends { targetVariance: number }>(price: P): P & { margin: number } => ({
@@ -71,13 +70,12 @@ export async function plan(path: string, flags: Flags): Promise<void> {
     margin: multiplier * Math.sqrt(price.targetVariance),
   });
   const best = budget === null || budget === undefined ? null : { budget, ...bestForBudget(problem, budget) };
-  const { targetVariance, guarantee } = problem.terms;
+  const { targetVariance } = problem.terms;
   const made: Plan = {
     bids: problem.providers,
     confidence,
     ...priced({ targetVariance }),
-    guarantee: guarantee === "exact" ? "strict" : guarantee,
-    curve: priceCurve(problem, range ? roundTargets(range.tightest, multiplier) : []).map(priced),
+    curve: range ? priceCurve(range, roundTargets(range.tightest, multiplier)).map(priced) : [],
     guarantees: await compareGuarantees(problem, priced),
     oneLevel: buyOneLevel(problem),
     forBudget: best && {
@@ -127,7 +125,7 @@ function compareGuarantees(given: Problem, priced: (price: Price) => Priced): Pr
         problem,
         await allocate(problem, { signal, onProgress: solverProgress(show) }),
       );
-      return { guarantee, ...priced({ targetVariance: problem.terms.targetVariance, ...totals }) };
+      return priced({ targetVariance: problem.terms.targetVariance, guarantee, ...totals });
     } catch (error) {
       if (error instanceof NoisebidError)
         return { guarantee, error: { code: error.code, message: error.message } };
@@ -147,7 +145,7 @@ const money = (value: number): string => significant(value, 5);
 const plusMinus = (margin: number): string => `±${significant(margin, 3)}`;
 
 function render(made: Plan): string {
-  const { curve, confidence, guarantee, forBudget } = made;
+  const { curve, confidence, forBudget } = made;
   const level = `${significant(100 * confidence)}%`;
   const curveRows = curve.map((price) => [
     plusMinus(price.margin),
@@ -156,10 +154,12 @@ function render(made: Plan): string {
     money(price.worstCasePayment),
   ]);
   return [
-    bold(`What each accuracy would cost, from ${plural(made.bids, "bid")} (guarantee ${guarantee})`),
+    bold(
+      `What each accuracy would cost, from ${plural(made.bids, "bid")}${curve[0] ? ` (guarantee ${curve[0].guarantee})` : ""}`,
+    ),
     curve.length > 0
       ? table([`>Margin at ${level}`, ">Variance", ">Expected payment", ">At most"], curveRows)
-      : "No accuracy can be bought at a bounded price. Give a budget, or a higher reserve price.",
+      : "None: some provider is pivotal at every accuracy, or the reserve price is below the offers.",
     "",
     bold(`The guarantees, for ${plusMinus(made.margin)} (variance ${significant(made.targetVariance)})`),
     ...renderComparison(made),
@@ -205,7 +205,7 @@ function renderComparison({ guarantees, oneLevel }: Plan): string[] {
 function renderBudget({ budget, uncapped, capped }: NonNullable<Plan["forBudget"]>): string[] {
   const line = (price: Priced | null): string =>
     price
-      ? `${plusMinus(price.margin)} (--target-variance ${significant(price.targetVariance, 6)}), for at most ${money(price.worstCasePayment)}`
+      ? `${plusMinus(price.margin)} (--target-variance ${significant(price.targetVariance, 6)} --guarantee ${price.guarantee}), for at most ${money(price.worstCasePayment)}`
       : "nothing";
   return [
     `With --budget ${budget} as a hard cap: ${line(capped)}`,

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, relative, resolve } from "node:path";
 import { settingsFromConfig } from "../../../../services/provider-agent/src/config-file.js";
-import { countRows } from "../../../../services/provider-agent/src/data.js";
 import { openStateFolder } from "../../../../services/provider-agent/src/state/folder.js";
 import { invalidInput } from "../../../core/src/errors.js";
 import { VERSION } from "../../../protocol/src/fields.js";
 import { createFile } from "../../../protocol/src/files.js";
+import { type Reading, readColumn } from "../../../tables/src/column.js";
 import { locateMarket } from "../market-settings.js";
 import { facts, printJson } from "../output.js";
 import type { DecimalFlag, JsonFlag, MarketFlags } from "../program/options.js";
@@ -55,7 +55,9 @@ export async function init(flags: Flags): Promise<void> {
     price: pricePerEpsilon === undefined ? { perSample: pricePerSample } : { perEpsilon: pricePerEpsilon },
   };
   const settings = settingsFromConfig(config, path);
-  const rows = Math.min(...(await Promise.all([...settings.data.values()].map(countRows))));
+  const { rows, decimal } = await survey(flags);
+  // Fixed from now on, so that no row can change how another is read.
+  config.data.decimal = decimal;
   if (rows === 0)
     throw invalidInput(
       `${flags.data} has no usable value in one of these columns. "noisebid provider inspect" shows how it is read.`,
@@ -78,4 +80,22 @@ export async function init(flags: Flags): Promise<void> {
   );
   console.error(`Ask the market's operator to enrol this public key, with --rows ${rows}:`);
   console.log(publicKey);
+}
+
+/** The fewest usable rows in any listed column, and the decimal mark if the columns show one and agree on it. */
+async function survey({
+  data: path,
+  column: columns,
+  decimal,
+}: Flags): Promise<DecimalFlag & { rows: number }> {
+  const readings: Reading[] = [];
+  let fewestRows = Infinity;
+  for (const column of columns) {
+    let rows = 0;
+    for await (const values of readColumn({ path, column, decimal }, (reading) => readings.push(reading)))
+      rows += values.length;
+    fewestRows = Math.min(fewestRows, rows);
+  }
+  const [mark, otherMark] = new Set(readings.flatMap((reading) => reading.decimal ?? []));
+  return { rows: fewestRows, decimal: otherMark ? undefined : mark };
 }

@@ -3,8 +3,8 @@ import { parseHTML } from "linkedom";
 import {
   type Price,
   priceCurve,
+  quotable,
   supplyCurve,
-  targetRange,
   withTerms,
 } from "../../../core/src/auction/planning.js";
 import type { Problem } from "../../../core/src/auction/problem.js";
@@ -159,27 +159,30 @@ export function supplyPlot(problem: Problem, currency: string): Html {
 }
 
 /** The round's own reserve price would hide what more accuracy costs, so it is kept only where payments need it. */
-function pricesAround(given: Problem): Price[] {
-  const uncapped = withTerms(given, { reservePrice: null });
-  const problem = targetRange(uncapped) ? uncapped : given;
-  const tightestOnOffer = targetRange(problem)?.tightest;
-  if (tightestOnOffer === undefined) return [];
-  const tightest = Math.max(tightestOnOffer, given.terms.targetVariance / 4);
+export function pricesAround(given: Problem): Price[] {
+  const range = quotable(withTerms(given, { reservePrice: null })) ?? quotable(given);
+  if (range === null) return [];
+  const tightest = Math.max(range.tightest, given.terms.targetVariance / 4);
   const span = Math.max(9, (4 * given.terms.targetVariance) / tightest);
   return priceCurve(
-    problem,
+    range,
     Array.from({ length: COST_POINTS }, (_, at) => tightest * span ** (at / (COST_POINTS - 1))),
   );
 }
 
-export function costPlot(problem: Problem, paid: number | null, currency: string): Html | null {
-  const points = pricesAround(problem).map(({ targetVariance, expectedPayment }) => ({
+export function costPlot(
+  prices: Price[],
+  target: number,
+  paid: number | null,
+  currency: string,
+): Html | null {
+  const points = prices.map(({ targetVariance, expectedPayment }) => ({
     variance: targetVariance,
     paid: expectedPayment,
   }));
   if (points.length < 2 && paid === null) return null;
   const position = { x: ({ variance }: { variance: number }) => Z_95 * Math.sqrt(variance), y: "paid" };
-  const round = paid === null ? [] : [{ variance: problem.terms.targetVariance, paid }];
+  const round = paid === null ? [] : [{ variance: target, paid }];
   return draw("The payments that these bids would need for each accuracy", {
     x: { ...xAxis("Target accuracy (± at 95%)"), inset: 8 },
     y: { ...yAxis(`Expected payment (${currency})`), zero: true, nice: true },

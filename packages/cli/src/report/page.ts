@@ -6,7 +6,7 @@ import { viewOf } from "../../../protocol/src/round-view.js";
 import { auctionOf } from "../../../protocol/src/settlement.js";
 import { intervalOf, marginOf, targetOf, termFacts, toAccuracy, warningsFor } from "../describe-round.js";
 import { gaussianFootnote, SALE_HEADINGS, type Sale, saleCells, salesOf } from "../sales.js";
-import { costPlot, forestPlot, supplyPlot } from "./charts.js";
+import { costPlot, forestPlot, pricesAround, supplyPlot } from "./charts.js";
 import { type Html, html } from "./html.js";
 import { STYLE } from "./style.js";
 
@@ -115,11 +115,12 @@ function charts(state: RoundState, view: RoundView, sales: Sale[]): Html {
   const problem = auctionOf(state);
   const { currency, result, terms } = view;
   const paid = result!.targetMet ? fromMinor(result!.totalPaidMinor, currency) : null;
-  const guarantee = terms.guarantee === "exact" ? "strict" : terms.guarantee;
+  const prices = pricesAround(problem);
+  const guarantee = prices[0]?.guarantee ?? terms.guarantee;
   return html`<div class="charts">
 ${forest(view, sales)}
 ${figure("Supply and the clearing price", "The bids, from the cheapest precision to the dearest.", supplyPlot(problem, currency.code))}
-${figure("Cost against accuracy", `What these bids would be paid for other targets, under the ${guarantee} guarantee.`, costPlot(problem, paid, currency.code))}
+${figure("Cost against accuracy", `What these bids would be paid for other targets, under the ${guarantee} guarantee.`, costPlot(prices, terms.targetVariance, paid, currency.code))}
 </div>`;
 }
 

@@ -15,6 +15,9 @@ import { type Allocation, NOT_BOUGHT, type Problem, providersInTieOrder, totalPr
 /** Costs further than this above the optimum would drown it in the solver's tolerances. */
 const COST_RANGE = 1e3;
 
+/** HiGHS accepts a purchase that misses by a billionth, as 1/3 misses 0.3333333333; asking this much more rules it out. */
+const NEAR_MISS_HEADROOM = 1e-8;
+
 interface Assignment {
   rungs: Uint8Array;
   shortfall: number;
@@ -45,8 +48,8 @@ export function solveExact(highs: Highs, problem: Problem, onSolved: (count: num
   return { rungs, lottery: null, contributions, shortfall, clearingPrice: null };
 }
 
-function bestAssignment(highs: Highs, problem: Problem, outcomes: Outcome[]): Assignment {
-  const chosen = chooseOutcomes(highs, problem, outcomes);
+function bestAssignment(highs: Highs, problem: Problem, outcomes: Outcome[], headroom = 0): Assignment {
+  const chosen = chooseOutcomes(highs, { ...problem, required: problem.required * (1 + headroom) }, outcomes);
   const rungs = new Uint8Array(problem.providers);
   for (const { provider, rung } of chosen) rungs[provider] = rung;
 
@@ -54,13 +57,16 @@ function bestAssignment(highs: Highs, problem: Problem, outcomes: Outcome[]): As
   const { required, terms } = problem;
   const precision = totalPrecision(problem, rungs);
   const shortfall = reaches(precision, terms) ? 0 : required - precision;
-  if (shortfall > 0 && terms.reservePrice === null) throw unproven("its solution just misses the target");
+  if (shortfall > 0 && terms.reservePrice === null) {
+    if (headroom > 0) throw unproven("its solution just misses the target");
+    return bestAssignment(highs, problem, outcomes, NEAR_MISS_HEADROOM);
+  }
   const objective = sum([...chosen.map(({ cost }) => cost), shortfall * (terms.reservePrice ?? 0)]);
 
   // No optimum holds an outcome dearer than this whole solution, so those can go before a finer solve.
   if (objective > 0 && outcomes.some(({ cost }) => cost > objective * COST_RANGE)) {
     const affordable = outcomes.filter(({ cost }) => cost <= objective * 2);
-    return bestAssignment(highs, problem, affordable);
+    return bestAssignment(highs, problem, affordable, headroom);
   }
   return { rungs, shortfall, objective };
 }

@@ -91,7 +91,7 @@ export function buildProgram(problem: Problem, outcomes: Outcome[], integral: bo
 /** The median, so that one absurd bid cannot push all the others under the tolerances. */
 function typicalCost(outcomes: Outcome[]): number {
   const positive = Float64Array.from(outcomes, ({ cost }) => cost).filter((cost) => cost > 0);
-  return positive.sort()[positive.length >> 1] ?? 0;
+  return positive.sort()[(positive.length - 1) >> 1] ?? 0;
 }
 
 type Entry = [row: number, value: number];

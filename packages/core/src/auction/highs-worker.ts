@@ -4,17 +4,31 @@ import { messageOf } from "../errors.js";
 import { solveExact } from "./highs-exact.js";
 import { solveLp } from "./highs-lp.js";
 import { loadHighs } from "./highs-model.js";
-import type { Allocation, Problem } from "./problem.js";
+import { type Allocation, cheapestCost, type Problem } from "./problem.js";
 
 export type WorkerReport = { solved: number } | { allocation: Allocation } | { failure: string };
 
 const highs = await loadHighs();
 const report = (message: WorkerReport): void => parentPort!.postMessage(message);
 
-parentPort!.on("message", (problem: Problem) => {
+/** What a provider costs whatever is bought from it changes no choice, and if it is huge it drowns the rest. */
+function solveAboveCheapest(problem: Problem): Allocation {
+  const width = problem.terms.levels.length;
+  const cheapest = Float64Array.from({ length: problem.providers }, (_, provider) =>
+    cheapestCost(problem, provider),
+  );
+  const costs = problem.costs.map((cost, at) => cost - cheapest[Math.floor(at / width)]!);
   const solve = problem.terms.guarantee === "exact" ? solveExact : solveLp;
+  const allocation = solve(highs, { ...problem, costs }, (solved) => report({ solved }));
+  return {
+    ...allocation,
+    contributions: allocation.contributions.map((each, provider) => each - cheapest[provider]!),
+  };
+}
+
+parentPort!.on("message", (problem: Problem) => {
   try {
-    report({ allocation: solve(highs, problem, (solved) => report({ solved })) });
+    report({ allocation: solveAboveCheapest(problem) });
   } catch (error) {
     report({ failure: messageOf(error) });
   }

@@ -9,45 +9,57 @@ import { fixTerms, meetsTarget, type Terms } from "./terms.js";
 
 export interface Price extends Totals {
   targetVariance: number;
+  guarantee: Terms["guarantee"];
 }
 
 export const withTerms = (problem: Problem, changes: Partial<Terms>): Problem =>
   createProblem({ ...problem.terms, ...changes }, problem.costs, problem.names);
 
-/** Many targets are tried, which `exact` is too slow for; `strict` also never misses the target. */
-const relaxed = (problem: Problem): Problem =>
-  problem.terms.guarantee === "exact" ? withTerms(problem, { guarantee: "strict" }) : problem;
+/** The tightest target with bounded payments, if there is one. */
+function tightestOnOffer(problem: Problem): number | null {
+  const { withAll, withoutAny } = reachableTargets(problem);
+  return problem.terms.reservePrice === null ? withoutAny : withAll;
+}
+
+/** The auction under a guarantee at which many targets can be priced, and the tightest of them. */
+export interface Quotable {
+  problem: Problem;
+  tightest: number;
+}
+
+/** `exact` is too slow, so `strict` stands in for it; and `expected` where the market is too small for that margin. */
+export function quotable(given: Problem): Quotable | null {
+  for (const guarantee of given.terms.guarantee === "expected"
+    ? (["expected"] as const)
+    : (["strict", "expected"] as const)) {
+    const problem = withTerms(given, { guarantee });
+    const tightest = tightestOnOffer(problem);
+    if (tightest !== null) return { problem, tightest };
+  }
+  return null;
+}
 
 /** `null` where the reserve price leaves the target unmet. */
 function priceOf(problem: Problem): Price | null {
+  const { targetVariance, guarantee } = problem.terms;
   const totals = summarise(problem, solveFast(problem));
-  return totals.shortfall > 0 ? null : { targetVariance: problem.terms.targetVariance, ...totals };
+  return totals.shortfall > 0 ? null : { targetVariance, guarantee, ...totals };
 }
 
-/** The targets worth asking about: from the tightest with bounded payments, to one that a single coarse estimate meets. */
-export function targetRange(given: Problem): { tightest: number; loosest: number } | null {
-  const problem = relaxed(given);
-  const { withAll, withoutAny } = reachableTargets(problem);
-  const tightest = problem.terms.reservePrice === null ? withoutAny : withAll;
-  return tightest === null ? null : { tightest, loosest: Math.max(4 * tightest, ...problem.terms.levels) };
-}
-
-/** Each target must be within `targetRange`. */
-export const priceCurve = (problem: Problem, targets: readonly number[]): Price[] =>
-  targets.flatMap((targetVariance) => priceOf(withTerms(relaxed(problem), { targetVariance })) ?? []);
+export const priceCurve = ({ problem }: Quotable, targets: readonly number[]): Price[] =>
+  targets.flatMap((targetVariance) => priceOf(withTerms(problem, { targetVariance })) ?? []);
 
 /** Bisects for the tightest target that `attempt` accepts. */
-function tightest(
-  range: { tightest: number; loosest: number } | null,
-  attempt: (target: number) => Price | null,
-): Price | null {
+function tightestWhere(range: Quotable | null, attempt: (terms: Terms) => Price | null): Price | null {
   if (range === null) return null;
-  let { tightest: low, loosest: high } = range;
-  let best = attempt(high);
+  const { terms } = range.problem;
+  let low = range.tightest;
+  let high = Number((100 * Math.max(low, ...terms.levels)).toPrecision(1));
+  let best = attempt({ ...terms, targetVariance: high });
   while (best !== null && high / low > 1 + 1e-4) {
     // Few digits, so that the target can be typed back in as it is shown.
     const middle = Number(Math.sqrt(low * high).toPrecision(6));
-    const price = attempt(middle);
+    const price = attempt({ ...terms, targetVariance: middle });
     if (price === null) low = middle;
     else [high, best] = [middle, price];
   }
@@ -59,17 +71,17 @@ function tightest(
  * the terms, where it binds whatever is bid, and so buys a little less.
  */
 export function bestForBudget(
-  given: Problem,
+  problem: Problem,
   budget: number,
 ): { uncapped: Price | null; capped: Price | null } {
-  const problem = relaxed(given);
-  const uncapped = tightest(targetRange(problem), (targetVariance) => {
-    const price = priceOf(withTerms(problem, { targetVariance }));
+  const uncapped = tightestWhere(quotable(problem), (terms) => {
+    const price = priceOf(withTerms(problem, terms));
     return price && price.worstCasePayment <= budget ? price : null;
   });
-  if (budget < problem.providers * problem.terms.entranceReward) return { uncapped, capped: null };
-  const capped = tightest(targetRange(withTerms(problem, { reservePrice: 0 })), (targetVariance) =>
-    priceOf(withTerms(problem, fixTerms({ ...problem.terms, targetVariance, budget }, problem.providers))),
+  const { reservePrice, entranceReward } = problem.terms;
+  if (budget < problem.providers * entranceReward) return { uncapped, capped: null };
+  const capped = tightestWhere(quotable(withTerms(problem, { reservePrice: 0 })), (terms) =>
+    priceOf(withTerms(problem, fixTerms({ ...terms, reservePrice, budget }, problem.providers))),
   );
   return { uncapped, capped };
 }

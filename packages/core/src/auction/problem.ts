@@ -50,6 +50,14 @@ export function costAt({ terms, costs, columns }: Problem, provider: number, run
   return costs[provider * terms.levels.length + columns[rung]!]!;
 }
 
+export function cheapestCost(problem: Problem, provider: number): number {
+  let cheapest = Infinity;
+  for (let rung = NOT_BOUGHT; rung < problem.precisions.length && cheapest > 0; rung++) {
+    cheapest = Math.min(cheapest, costAt(problem, provider, rung));
+  }
+  return cheapest;
+}
+
 export const varianceAt = ({ terms, columns }: Problem, rung: number): number | null =>
   rung === NOT_BOUGHT ? null : terms.levels[columns[rung]!]!;
 

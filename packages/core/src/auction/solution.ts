@@ -1,5 +1,12 @@
 import { Sum } from "../sum.js";
-import { type Allocation, costAt, NOT_BOUGHT, type Problem, totalPrecision, varianceAt } from "./problem.js";
+import {
+  type Allocation,
+  cheapestCost,
+  costAt,
+  type Problem,
+  totalPrecision,
+  varianceAt,
+} from "./problem.js";
 
 export interface Outcome {
   /** `null` is "not bought". */
@@ -43,14 +50,6 @@ export interface MatrixSolution extends Totals {
   payments: Float64Array;
   /** With this probability, one row gets this more precise column and this payment instead. */
   lottery: { row: number; column: number; probability: number; payment: number } | null;
-}
-
-function cheapestCost(problem: Problem, provider: number): number {
-  let cheapest = Infinity;
-  for (let rung = NOT_BOUGHT; rung < problem.precisions.length && cheapest > 0; rung++) {
-    cheapest = Math.min(cheapest, costAt(problem, provider, rung));
-  }
-  return cheapest;
 }
 
 /** Lemma 4 bounds each contribution below; applying it here stops rounding from charging a provider. */

@@ -83,6 +83,39 @@ test.each([{ solver: "fast" }, { solver: "highs" }, { guarantee: "exact" }])(
   },
 );
 
+test.each([{ solver: "highs" }, { guarantee: "exact" }])(
+  "an absurd cost that must be paid blurs nobody else's (%o)",
+  async ({ solver, guarantee = "expected" }) => {
+    const surpluses = async (flat, dear) => {
+      const all = [
+        ...auction.bids,
+        { provider: "y", costs: [flat, flat] },
+        { provider: "z", costs: [dear, 1] },
+      ];
+      const { awards } = await solve(
+        { ...auction, participation: "all", guarantee, targetVariance: 0.3, bids: all },
+        { solver },
+      );
+      return awards.slice(0, 4).map(({ surplus }) => surplus);
+    };
+    expect(await surpluses(1e100, 1e100)).toEqual(
+      (await surpluses(1, 1000)).map((surplus) => expect.closeTo(surplus, 9)),
+    );
+  },
+);
+
+test("exact does not accept a purchase that misses a truncated target by a hair", async () => {
+  const menus = bids([770, 120], [7.5, 5.2], [120, 460], [1.3, 230], [31, 1.7]);
+  const solution = await solve({
+    levels: [58, 93],
+    targetVariance: 19.33333333,
+    guarantee: "exact",
+    bids: menus,
+  });
+  expect(solution.worstCaseVariance).toBeLessThanOrEqual(19.33333333);
+  expect(solution.expectedCost).toBeCloseTo(120 + 5.2 + 1.3 + 1.7, 9);
+});
+
 test("an exact auction past the limit is refused before any solve", async () => {
   const many = bids(...Array(MAX_EXACT_PROVIDERS + 1).fill([5, 1]));
   const onProgress = () => expect.unreachable();

@@ -1,4 +1,5 @@
 import { withTargetVariance } from "../../../../packages/core/src/accuracy.js";
+import { hasCode, messageOf, NoisebidError } from "../../../../packages/core/src/errors.js";
 import { parse } from "../../../../packages/core/src/parse.js";
 import { Bell } from "../../../../packages/protocol/src/bell.js";
 import { roundEvent } from "../../../../packages/protocol/src/events.js";
@@ -26,7 +27,13 @@ export function analystOver(session: Session): AnalystClient {
   const client: AnalystClient = {
     quote: async (given) => session.ask("quote", { order: toOrder(given) }),
     open: async (given, { idempotencyKey = randomHex(16), maxCostMinor = null } = {}) =>
-      session.ask("open", { order: toOrder(given), idempotencyKey, maxCostMinor }),
+      session.ask("open", { order: toOrder(given), idempotencyKey, maxCostMinor }).catch((error: unknown) => {
+        if (!hasCode(error, "UNAVAILABLE")) throw error;
+        throw new NoisebidError(
+          "UNAVAILABLE",
+          `${messageOf(error)} The round may have opened all the same: to avoid buying twice, repeat the order with the idempotency key ${JSON.stringify(idempotencyKey)}.`,
+        );
+      }),
     show: (round) => session.ask("show", { round }),
     cancel: (round, reason = "no reason given") => session.ask("cancel", { round, reason }),
     watch: (round) => watch(session, round),

@@ -4,6 +4,7 @@ import { brokerOptionsShape } from "../../../../packages/protocol/src/broker-add
 import { connectToBroker } from "../../../../packages/protocol/src/connection.js";
 import { member, publicKey } from "../../../../packages/protocol/src/fields.js";
 import { readKeyFile } from "../../../../packages/protocol/src/files.js";
+import type { Role } from "../../../../packages/protocol/src/link.js";
 import { MAX_ENROLMENTS_PER_MESSAGE } from "../../../../packages/protocol/src/messages.js";
 import type { ReplyBody } from "../../../../packages/protocol/src/replies.js";
 import { Signer } from "../../../../packages/protocol/src/signing.js";
@@ -21,12 +22,13 @@ const clientOptions = z.strictObject({
 
 const newcomers = z.array(member.extend({ rows: member.shape.rows.default(null) }));
 
-async function openSession(given: ClientOptions): Promise<Session> {
+async function openSession(given: ClientOptions, role: Role): Promise<Session> {
   const options = parse(clientOptions, given, "client options");
   const key = await readKeyFile(options.keyFile);
   return new Session(
     await connectToBroker(options, key),
     new Signer(key, options.coordinator),
+    role,
     options.timeoutMs,
   );
 }
@@ -39,12 +41,12 @@ async function openSession(given: ClientOptions): Promise<Session> {
  * await analyst.close();
  */
 export async function connectAnalyst(options: ClientOptions): Promise<AnalystClient> {
-  return analystOver(await openSession(options));
+  return analystOver(await openSession(options, "analyst"));
 }
 
 /** An analyst's client for the operator's key, which also manages members and reads the ledger. */
 export async function connectOperator(options: ClientOptions): Promise<OperatorClient> {
-  const session = await openSession(options);
+  const session = await openSession(options, "operator");
   const client: OperatorClient = {
     ...analystOver(session),
 

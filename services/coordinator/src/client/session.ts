@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { NatsConnection } from "@nats-io/transport-node";
 import { backoffMs } from "../../../../packages/protocol/src/bell.js";
 import type { RoundView } from "../../../../packages/protocol/src/fields.js";
-import { isTransient, Link } from "../../../../packages/protocol/src/link.js";
+import { isTransient, Link, type Role } from "../../../../packages/protocol/src/link.js";
 import { CommitAssembler } from "../../../../packages/protocol/src/log-record.js";
 import { request } from "../../../../packages/protocol/src/messages.js";
 import type { EndedRound, Query, ReplyBody } from "../../../../packages/protocol/src/replies.js";
@@ -19,7 +19,7 @@ export class Session {
   private readonly signer: Signer;
   private readonly timeoutMs: number;
 
-  constructor(connection: NatsConnection, signer: Signer, timeoutMs: number) {
+  constructor(connection: NatsConnection, signer: Signer, role: Role, timeoutMs: number) {
     this.connection = connection;
     this.signer = signer;
     this.timeoutMs = timeoutMs;
@@ -33,7 +33,7 @@ export class Session {
         },
         onRejected: () => {},
       },
-      false,
+      role,
     );
   }
 

@@ -22,7 +22,9 @@ import { deriveSeed } from "./opening.js";
 
 /** After an outage, agents need this long to reconnect and log in again, however short the round's windows. */
 const RECONNECT_GRACE_MS = 10_000;
+/** Without these limits, a daily restart would keep a round with day-long windows open for ever. */
 const MAX_BIDDING_EXTENSION_MS = 60_000;
+const MAX_DELIVERY_EXTENSION_MS = 600_000;
 
 export type Input =
   | { type: "claim"; instance: string; afterOutage: boolean }
@@ -69,12 +71,14 @@ export function decide(state: RoundState, input: Input, now: number, signer: Sig
   }
 }
 
-/** Nobody knows how much of a window an outage took, so providers that owe an estimate get all of it again. */
+/** Nobody knows how much of a window an outage took, so providers get it again, up to a limit. */
 function claimedDeadline(state: RoundState, afterOutage: boolean, now: number): number {
   if (!afterOutage || state.status === "clearing") return state.deadlineMs;
   const { bidWindowMs, deliveryWindowMs } = state.announcement;
   const windowMs =
-    state.status === "bidding" ? Math.min(bidWindowMs, MAX_BIDDING_EXTENSION_MS) : deliveryWindowMs;
+    state.status === "bidding"
+      ? Math.min(bidWindowMs, MAX_BIDDING_EXTENSION_MS)
+      : Math.min(deliveryWindowMs, MAX_DELIVERY_EXTENSION_MS);
   return Math.max(state.deadlineMs, now + Math.max(windowMs, RECONNECT_GRACE_MS));
 }
 

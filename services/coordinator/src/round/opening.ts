@@ -25,6 +25,11 @@ export interface Roster {
 export function quoteFor(order: Order, { rowCounts }: Roster, currency: Currency): Quote {
   const { column, bounds, populationVariance = largestVariance(bounds), defaultPenalty = 0, ...rest } = order;
   const { bidWindowMs = DEFAULT_WINDOW_MS, deliveryWindowMs = DEFAULT_WINDOW_MS, ...wanted } = rest;
+  if (populationVariance > largestVariance(bounds)) {
+    throw invalidInput(
+      `Values within these bounds have a variance of at most ${largestVariance(bounds)}. Lower the population variance, or leave it out.`,
+    );
+  }
   const enrolled = rowCounts.length;
   if (enrolled === 0)
     throw invalidInput('No provider is enrolled yet. The operator adds them with "noisebid enrol".');

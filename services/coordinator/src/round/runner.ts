@@ -1,6 +1,7 @@
 import type { Subscription } from "@nats-io/transport-node";
 import type { Logger } from "pino";
 import { messageOf, NoisebidError } from "../../../../packages/core/src/errors.js";
+import { quote } from "../../../../packages/core/src/text.js";
 import type { RoundEvent } from "../../../../packages/protocol/src/events.js";
 import type { Reason } from "../../../../packages/protocol/src/fields.js";
 import { GroupCommit } from "../../../../packages/protocol/src/group-commit.js";
@@ -149,7 +150,7 @@ export class RoundRunner {
   private async clear(): Promise<void> {
     const input = await solveRound(this.state, { signal: this.tenure.signal }).then(
       (solution): Input => ({ type: "solved", solution }),
-      (error: unknown): Input => ({ type: "cancel", reason: reasonFor(error) }),
+      (error: unknown): Input => ({ type: "cancel", reason: reasonFor(error, this.state) }),
     );
     this.step(input);
   }
@@ -200,9 +201,10 @@ export class RoundRunner {
   }
 }
 
-function reasonFor(error: unknown): Reason {
-  return {
-    code: error instanceof NoisebidError ? error.code : "INTERNAL",
-    message: messageOf(error).slice(0, 2000),
-  };
+/** The solver knows providers by their keys, and people by their names. */
+function reasonFor(error: unknown, { bidders }: RoundState): Reason {
+  const message = messageOf(error).replace(/"(U[A-Z2-7]{55})"/, (_, key: string) =>
+    quote(bidders.get(key)?.name ?? key),
+  );
+  return { code: error instanceof NoisebidError ? error.code : "INTERNAL", message: message.slice(0, 2000) };
 }

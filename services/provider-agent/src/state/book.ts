@@ -125,12 +125,13 @@ export function describe({
   };
 }
 
-/** Says so if a provider that did its part, and holds the signed proof of it, is paid less than its award. */
-export function shortPayment(
-  { award, delivery }: OpenRound,
-  { amountMinor }: message.Statement,
+/** What is wrong with a statement, given the award and the receipt that the provider holds. */
+export function statementFault(
+  { announcement, award, delivery }: OpenRound,
+  { outcome, amountMinor }: message.Statement,
 ): string | null {
-  const didItsPart = award !== undefined && (delivery !== undefined || award.variance === null);
-  if (!didItsPart || amountMinor >= award.paymentMinor) return null;
-  return `the statement pays ${amountMinor} minor units, but the award promised ${award.paymentMinor}`;
+  const couldHaveDefaulted = outcome === "defaulted" && delivery === undefined && award?.variance !== null;
+  const dueMinor = couldHaveDefaulted ? -announcement.defaultPenaltyMinor : (award?.paymentMinor ?? 0);
+  if (amountMinor >= dueMinor) return null;
+  return `the statement pays ${amountMinor} minor units, but the ${award && !couldHaveDefaulted ? "award" : "terms"} promised ${dueMinor}`;
 }
