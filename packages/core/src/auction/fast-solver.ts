@@ -1,5 +1,4 @@
 // The LP is a multiple-choice knapsack relaxation, so greed solves it: see docs/mechanism.md.
-import { buildHulls, type Hulls } from "./hulls.js";
 import { type Allocation, costAt, type Problem, totalPrecision } from "./problem.js";
 import { Supply } from "./supply.js";
 import { PRECISION_SLACK } from "./terms.js";
@@ -20,10 +19,9 @@ interface Purchase extends Omit<Allocation, "contributions"> {
 
 /** Solves a feasible LP, and every LP with one provider removed, in expected linear time. */
 export function solveFast(problem: Problem): Allocation {
-  const hulls = buildHulls(problem);
-  const supply = new Supply(problem, hulls);
-  const { excess, leftover, ...purchase } = buyCheapest(problem, hulls, supply);
-  const standby = new Standby(problem, [...leftover, ...nextOffers(problem, hulls, supply)]);
+  const supply = new Supply(problem);
+  const { excess, leftover, ...purchase } = buyCheapest(problem, supply);
+  const standby = new Standby(problem, [...leftover, ...nextOffers(problem, supply)]);
 
   const { precisions } = problem;
   const { rungs, lottery } = purchase;
@@ -47,7 +45,8 @@ export function solveFast(problem: Problem): Allocation {
   return { ...purchase, contributions };
 }
 
-function buyCheapest(problem: Problem, hulls: Hulls, supply: Supply): Purchase {
+function buyCheapest(problem: Problem, supply: Supply): Purchase {
+  const { hulls } = supply;
   const { required, terms } = problem;
   const slack = required * PRECISION_SLACK;
   const rungs = hulls.cheapestRungs.slice();
@@ -56,7 +55,7 @@ function buyCheapest(problem: Problem, hulls: Hulls, supply: Supply): Purchase {
   const missing = required - totalPrecision(problem, rungs);
   if (missing <= slack) return { ...whole, excess: Math.max(0, -missing) };
 
-  const steps = supply.take(missing - slack);
+  const { steps, prices } = supply.take(missing - slack);
   for (let i = 0; i < steps.length; i++) {
     const provider = hulls.owners[steps[i]!]!;
     rungs[provider] = Math.max(rungs[provider]!, hulls.toRungs[steps[i]!]!);
@@ -67,7 +66,7 @@ function buyCheapest(problem: Problem, hulls: Hulls, supply: Supply): Purchase {
   }
 
   const marginal = steps.at(-1)!;
-  const price = hulls.prices[marginal]!;
+  const price = prices.at(-1)!;
   if (overshoot <= slack) return { ...whole, clearingPrice: price };
 
   const provider = hulls.owners[marginal]!;
@@ -82,10 +81,11 @@ function buyCheapest(problem: Problem, hulls: Hulls, supply: Supply): Purchase {
 }
 
 /** Enough to replace anyone: what a provider sells and what it has on standby add up to at most 1/v₁. */
-function nextOffers(problem: Problem, { owners, prices }: Hulls, supply: Supply): Offer[] {
-  return Array.from(supply.take(problem.precisions.at(-1)!))
-    .sort((a, b) => prices[a]! - prices[b]! || supply.compareTied(a, b))
-    .map((step) => ({ provider: owners[step]!, price: prices[step]!, width: supply.width(step) }));
+function nextOffers(problem: Problem, supply: Supply): Offer[] {
+  const { steps, prices } = supply.take(problem.precisions.at(-1)!);
+  return Array.from(steps, (step, at) => ({ step, price: prices[at]! }))
+    .sort((a, b) => a.price - b.price || supply.compareTied(a.step, b.step))
+    .map(({ step, price }) => ({ provider: supply.hulls.owners[step]!, price, width: supply.width(step) }));
 }
 
 /** The supply curve just past the margin, which prices the replacement of any one provider. */

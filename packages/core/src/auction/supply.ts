@@ -1,5 +1,5 @@
 import { Sum } from "../sum.js";
-import type { Hulls } from "./hulls.js";
+import { buildHulls, type Hulls } from "./hulls.js";
 import { compareProviders, PRICE_TIE, type Problem } from "./problem.js";
 
 /**
@@ -7,19 +7,22 @@ import { compareProviders, PRICE_TIE, type Problem } from "./problem.js";
  * Pivots are random, so no bids can make it slow; the steps taken do not depend on them.
  */
 export class Supply {
+  /** Without the prices, which are reordered in place: on large auctions a copy costs more than the selection. */
+  readonly hulls: Omit<Hulls, "prices">;
   /** Step ids, with those taken so far in front, and their prices alongside for locality. */
   private readonly steps: Uint32Array;
   private readonly prices: Float64Array;
   private taken = 0;
   private readonly problem: Problem;
-  private readonly hulls: Hulls;
 
-  constructor(problem: Problem, hulls: Hulls) {
+  constructor(problem: Problem) {
+    const hulls = buildHulls(problem);
+    const steps = new Uint32Array(hulls.stepCount);
+    for (let step = 0; step < steps.length; step++) steps[step] = step;
     this.problem = problem;
     this.hulls = hulls;
-    this.prices = hulls.prices.slice(0, hulls.stepCount);
-    this.steps = new Uint32Array(hulls.stepCount);
-    for (let step = 0; step < hulls.stepCount; step++) this.steps[step] = step;
+    this.steps = steps;
+    this.prices = hulls.prices;
   }
 
   /** The precision that a step adds. */
@@ -37,10 +40,10 @@ export class Supply {
    * Takes the cheapest steps until they add `precision`, or all that are left.
    * If they do add it, the last one returned is the marginal step; the others are in no order.
    */
-  take(precision: number): Uint32Array {
+  take(precision: number): { steps: Uint32Array; prices: Float64Array } {
     const first = this.taken;
     this.taken = this.selectByPrice(precision);
-    return this.steps.subarray(first, this.taken);
+    return { steps: this.steps.subarray(first, this.taken), prices: this.prices.subarray(first, this.taken) };
   }
 
   private selectByPrice(precision: number): number {
