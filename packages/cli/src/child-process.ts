@@ -63,6 +63,7 @@ export function serveParent<Task>(
   };
   process.once("disconnect", leave).on("SIGTERM", leave).on("SIGINT", leave);
   process.once("message", (task: Task) => {
+    if (isLeaving) return;
     start(task).then(
       (ready) => tellParent({ ready }),
       (error: unknown) =>
