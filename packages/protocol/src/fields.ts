@@ -18,7 +18,7 @@ export const REQUEST_BURST = 2000;
 /** Small enough that floating point never moves a payment by a minor unit. */
 export const MAX_COST_MINOR = 1e12;
 export const MAX_OPEN_ROUNDS = 1000;
-export const MAX_WINDOW_MS = 7 * 24 * 3600 * 1000;
+const MAX_WINDOW_MS = 7 * 24 * 3600 * 1000;
 
 export const publicKey = z
   .string()

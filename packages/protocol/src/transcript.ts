@@ -30,7 +30,7 @@ export async function* readLines(path: string): AsyncGenerator<string> {
   if (rest !== "") yield rest;
 }
 
-export function parseLine(line: string): RoundEvent {
+function parseLine(line: string): RoundEvent {
   expect(line.length <= MAX_LINE_LENGTH, "it is too long to be a record");
   let value: unknown;
   let canonical: string;

@@ -88,7 +88,8 @@ serveParent<BrokerTask>(
   },
   async () => {
     isStopping = true;
-    server?.kill();
+    // A clean stop waits seconds for unanswered logins, and a store that is about to be deleted needs none.
+    server?.kill(task?.scratchDir ? "SIGKILL" : "SIGTERM");
     setTimeout(() => server?.kill("SIGKILL"), STOP_MS);
     await hasExited();
     await unlock?.();

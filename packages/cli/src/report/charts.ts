@@ -37,7 +37,7 @@ function draw(ariaLabel: string, options: Plot.PlotOptions): Html {
 }
 
 const tickFormat = (value: number): string =>
-  Math.abs(value) >= 1e4
+  Math.abs(value) >= 1000
     ? value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 4 })
     : significant(value, 6);
 const xAxis = (label: string): Plot.ScaleOptions => ({
