@@ -54,16 +54,18 @@ export function tellParent(message: Serializable): void {
 /** The child's side. `cleanUp` runs when the parent lets go or dies, even if that is in the middle of `start`. */
 export function serveParent<Task>(
   start: (task: Task) => Promise<unknown>,
-  cleanUp: () => Promise<unknown> = async () => {},
+  cleanUp: (task: Task) => Promise<unknown> = async () => {},
 ): void {
   let isLeaving = false;
+  let undoStart = async (): Promise<unknown> => undefined;
   const leave = (): void => {
-    if (!isLeaving) void cleanUp().finally(() => process.exit());
+    if (!isLeaving) void undoStart().finally(() => process.exit());
     isLeaving = true;
   };
   process.once("disconnect", leave).on("SIGTERM", leave).on("SIGINT", leave);
   process.once("message", (task: Task) => {
     if (isLeaving) return;
+    undoStart = () => cleanUp(task);
     start(task).then(
       (ready) => tellParent({ ready }),
       (error: unknown) =>

@@ -25,7 +25,6 @@ const STOP_MS = 5000;
 /** These come once for each client: agents keep trying until they are enrolled, and a large round keeps the broker busy. */
 const ROUTINE_WARNING = /auth|Readloop processing time|took too long/i;
 
-let task: BrokerTask | undefined;
 let server: ChildProcess | undefined;
 let unlock: (() => Promise<void>) | undefined;
 let isStopping = false;
@@ -77,22 +76,21 @@ const hasExited = async (): Promise<unknown> =>
   server?.exitCode === null && server.signalCode === null && once(server, "exit");
 
 serveParent<BrokerTask>(
-  async (given) => {
-    task = given;
-    await lockStore(given.storeDir);
-    const configFile = join(given.storeDir, "running.conf");
-    await writeFile(configFile, given.config);
-    const port = await launch(given.program, ["--config", configFile]);
-    void keepRunning(given.program, ["--config", configFile, "--port", String(port)]);
+  async ({ program, config, storeDir }) => {
+    await lockStore(storeDir);
+    const configFile = join(storeDir, "running.conf");
+    await writeFile(configFile, config);
+    const port = await launch(program, ["--config", configFile]);
+    void keepRunning(program, ["--config", configFile, "--port", String(port)]);
     return port;
   },
-  async () => {
+  async ({ scratchDir }) => {
     isStopping = true;
     // A clean stop waits seconds for unanswered logins, and a store that is about to be deleted needs none.
-    server?.kill(task?.scratchDir ? "SIGKILL" : "SIGTERM");
+    server?.kill(scratchDir ? "SIGKILL" : "SIGTERM");
     setTimeout(() => server?.kill("SIGKILL"), STOP_MS);
     await hasExited();
     await unlock?.();
-    if (task?.scratchDir) await rm(task.scratchDir, { recursive: true, force: true, maxRetries: 5 });
+    if (scratchDir) await rm(scratchDir, { recursive: true, force: true, maxRetries: 5 });
   },
 );

@@ -15,7 +15,6 @@ export interface AgentsTask {
   providers: DemoProvider[];
 }
 
-let task: AgentsTask | undefined;
 let starting: Promise<Member>[] = [];
 
 async function startAgent(
@@ -44,11 +43,7 @@ async function removeState({ folder, providers }: AgentsTask): Promise<void> {
   await rmdir(folder).catch(() => {});
 }
 
-serveParent<AgentsTask>(
-  (given) => {
-    task = given;
-    starting = given.providers.map((provider) => startAgent(given, provider));
-    return Promise.all(starting);
-  },
-  async () => task && removeState(task),
-);
+serveParent<AgentsTask>((task) => {
+  starting = task.providers.map((provider) => startAgent(task, provider));
+  return Promise.all(starting);
+}, removeState);
