@@ -1,7 +1,18 @@
 import { availableParallelism } from "node:os";
+import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import manifest from "./package.json" with { type: "json" };
+
+// A door leads to the build when noisebid runs, and to the source in a test.
+const alias = Object.entries(manifest.imports)
+  .filter(([door]) => !door.endsWith("*"))
+  .map(([door, built]) => ({
+    find: new RegExp(`^${door}$`),
+    replacement: fileURLToPath(new URL(built.replace("dist/", "").replace(/js$/, "ts"), import.meta.url)),
+  }));
 
 const project = (name, include, timeoutMs) => ({
+  resolve: { alias },
   test: {
     name,
     include,

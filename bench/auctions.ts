@@ -1,5 +1,5 @@
-import type { Auction } from "../packages/core/src/auction/auction.js";
-import type { TermsInput } from "../packages/core/src/auction/terms.js";
+import type { TermsInput } from "#core";
+import type { Auction } from "#core/solver";
 import { SeededRandom } from "../test/support/seeded-random.js";
 
 type CostModel = (random: SeededRandom, share: number, levels: number[]) => number[];

@@ -1,6 +1,5 @@
 // How long the exact guarantee takes, up to the size that noisebid accepts.
-import { MAX_EXACT_LEVELS, MAX_EXACT_PROVIDERS } from "../packages/core/src/auction/highs-solver.js";
-import { solveMatrix } from "../packages/core/src/auction/solve.js";
+import { MAX_EXACT_LEVELS, MAX_EXACT_PROVIDERS, solveMatrix } from "#core/solver";
 import { benchMatrix, COST_MODELS } from "./auctions.js";
 import { elapsedMs, machine } from "./measure.js";
 

@@ -1,6 +1,5 @@
 // The samplers' speed, and how well the pooled estimate's variance and interval hold.
-import { calibrate, type Domain, PrivateMean } from "../packages/core/src/privacy/estimator.js";
-import { secureRandom } from "../packages/core/src/privacy/random.js";
+import { calibrate, type Domain, PrivateMean, secureRandom } from "#core";
 import { type Scenario, simulateRounds } from "../test/support/simulated-estimates.js";
 import { elapsedMs, machine, reportTarget } from "./measure.js";
 

@@ -4,7 +4,7 @@ import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { assert } from "../packages/core/src/errors.js";
+import { assert } from "#core";
 import { machine, reportTarget } from "./measure.js";
 
 const ROWS = 10_000_000;

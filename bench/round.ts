@@ -1,9 +1,8 @@
 // One large live round against a bare exchange of its messages. docs/benchmarks.md gives the method and the figures.
 import { parseArgs } from "node:util";
-import { assert } from "../packages/core/src/errors.js";
-import type { RoundView } from "../packages/protocol/src/fields.js";
-import type { Announcement } from "../packages/protocol/src/messages.js";
-import { auditTranscript } from "../packages/protocol/src/transcript.js";
+import { auditTranscript } from "#audit";
+import { assert } from "#core";
+import type { Announcement, RoundView } from "#protocol";
 import { orderFor, startLiveMarket } from "./live/market.js";
 import { elapsedMs, machine, median, reportTarget } from "./measure.js";
 

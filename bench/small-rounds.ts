@@ -1,5 +1,5 @@
 // Rounds of 20 providers: latency, throughput, and whether memory and start-up grow with history.
-import { assert } from "../packages/core/src/errors.js";
+import { assert } from "#core";
 import { orderFor, startLiveMarket } from "./live/market.js";
 import { elapsedMs, machine, quantile, reportTarget } from "./measure.js";
 

@@ -4,12 +4,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { parseMatrix } from "../packages/core/src/auction/auction.js";
-import { solveLp } from "../packages/core/src/auction/highs-lp.js";
-import { loadHighs } from "../packages/core/src/auction/highs-model.js";
-import { toMatrixSolution } from "../packages/core/src/auction/solution.js";
-import { solve, solveMatrix } from "../packages/core/src/auction/solve.js";
-import { assert } from "../packages/core/src/errors.js";
+import { assert, toMatrixSolution } from "#core";
+import { loadHighs, parseMatrix, solve, solveLp, solveMatrix } from "#core/solver";
 import { asAuction, benchMatrix, COST_MODELS } from "./auctions.js";
 import { elapsedMs, machine, median, medianMs, peakMemoryMiB, reportTarget } from "./measure.js";
 

@@ -1,8 +1,8 @@
 // Enrols the Compose stack's agents and analyst. It runs at every start, so it must not undo a revocation.
 import { readFile } from "node:fs/promises";
-import { withClient } from "../packages/cli/src/market-client.js";
-import { parse } from "../packages/core/src/parse.js";
-import { member } from "../packages/protocol/src/fields.js";
+import { withClient } from "#cli";
+import { parse } from "#core";
+import { member } from "#protocol";
 
 const wanted = parse(member.array(), JSON.parse(await readFile("members.json", "utf8")), "members.json");
 await withClient({ market: "." }, async (operator) => {

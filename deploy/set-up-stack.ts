@@ -2,14 +2,12 @@
 import { existsSync } from "node:fs";
 import { chown, copyFile, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { loadDemoData } from "../packages/cli/src/demo/data.js";
-import { dealRows } from "../packages/cli/src/demo/providers.js";
-import { createMarket } from "../packages/cli/src/market-folder.js";
-import { type Member, VERSION } from "../packages/protocol/src/fields.js";
-import { createKeyFile } from "../packages/protocol/src/files.js";
-import { randomHex, type SigningKey } from "../packages/protocol/src/keys.js";
-import { brokerConfig } from "../services/coordinator/src/broker/config.js";
-import { openStateFolder } from "../services/provider-agent/src/state/folder.js";
+import { brokerConfig } from "#broker";
+import { createMarket, dealRows, loadDemoData } from "#cli";
+import { randomHex } from "#core";
+import type { SigningKey } from "#protocol";
+import { createKeyFile, type Member, VERSION } from "#protocol";
+import { openStateFolder } from "#provider";
 
 const NODES = [1, 2, 3];
 const AGENTS = 4;

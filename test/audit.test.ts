@@ -1,9 +1,8 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { SigningKey } from "../packages/protocol/src/keys.js";
-import { apply } from "../packages/protocol/src/round-state.js";
-import { auditTranscript, transcriptLine } from "../packages/protocol/src/transcript.js";
-import { verifyTranscript } from "../packages/protocol/src/verification.js";
-import { decide } from "../services/coordinator/src/round/decide.js";
+import { auditTranscript, verifyTranscript } from "#audit";
+import { decide } from "#coordinator";
+import { SigningKey, transcriptLine } from "#protocol";
+import { apply } from "#round";
 import { cli, cliJson } from "./support/cli.js";
 import { coordinator, playRound } from "./support/offline-round.js";
 import { scratchFile } from "./support/scratch.js";

@@ -1,8 +1,8 @@
 // The commands that need no market.
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { buildProgram } from "../packages/cli/src/program/index.js";
-import { solve } from "../packages/core/src/auction/solve.js";
+import { buildProgram } from "#cli";
+import { solve } from "#core/solver";
 import { cli, cliJson } from "./support/cli.js";
 import { playRound } from "./support/offline-round.js";
 import { scratchFile } from "./support/scratch.js";

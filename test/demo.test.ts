@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { solve } from "../packages/core/src/auction/solve.js";
+import { solve } from "#core/solver";
 import { cli, cliJson, startCli } from "./support/cli.js";
 import { eventually, scratchFile, scratchFolder } from "./support/scratch.js";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { solve } from "../packages/core/src/auction/solve.js";
-import { connectToBroker } from "../packages/protocol/src/connection.js";
-import { connectAnalyst } from "../services/coordinator/src/client/connect.js";
-import { pricePerSample } from "../services/provider-agent/src/index.js";
+import { connectAnalyst } from "#client";
+import { solve } from "#core/solver";
+import { pricePerSample } from "#provider";
+import { connectToBroker } from "#transport";
 import { cli, cliJson } from "./support/cli.js";
 import { ORDER, ROWS, TestMarket } from "./support/market.js";
 import { collect, eventually } from "./support/scratch.js";

@@ -3,13 +3,19 @@ import { createPublicKey, verify } from "node:crypto";
 import { fromPublic } from "@nats-io/nkeys";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { commitToSeed, drawFrom } from "../packages/core/src/lottery.js";
-import { canonicalJson } from "../packages/protocol/src/canonical-json.js";
-import { roundEvent } from "../packages/protocol/src/events.js";
-import { SigningKey } from "../packages/protocol/src/keys.js";
-import { coordinatorMessage, refusal, request } from "../packages/protocol/src/messages.js";
-import { replyBodies } from "../packages/protocol/src/replies.js";
-import { bidLeaf, digestOf, Signer } from "../packages/protocol/src/signing.js";
+import { commitToSeed, drawFrom } from "#core";
+import {
+  bidLeaf,
+  canonicalJson,
+  coordinatorMessage,
+  digestOf,
+  refusal,
+  replyBodies,
+  request,
+  roundEvent,
+  Signer,
+  SigningKey,
+} from "#protocol";
 
 const matchesDoc = (name, value) =>
   expect(`${JSON.stringify(value, null, 1)}\n`).toMatchFileSnapshot(`../docs/protocol/${name}.json`);

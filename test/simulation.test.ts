@@ -1,18 +1,12 @@
 // The round's state machine under a seeded adversary: messages are lost, repeated and reordered, coordinators
 // crash at any step (in the middle of a commit too), and deposed ones carry on as if nothing had happened.
 import { expect, test } from "vitest";
-import { NoisebidError } from "../packages/core/src/errors.js";
-import { CommitAssembler } from "../packages/protocol/src/log-record.js";
-import { apply } from "../packages/protocol/src/round-state.js";
-import { viewOf } from "../packages/protocol/src/round-view.js";
-import { digestOf } from "../packages/protocol/src/signing.js";
-import { auditTranscript, transcriptLine } from "../packages/protocol/src/transcript.js";
-import { solveRound } from "../packages/protocol/src/verify-allocation.js";
-import { verifyAward } from "../packages/protocol/src/verify-award.js";
-import { entriesOf } from "../services/coordinator/src/client/ledger.js";
-import { awardFor } from "../services/coordinator/src/round/answers.js";
-import { decide } from "../services/coordinator/src/round/decide.js";
-import { deriveSeed } from "../services/coordinator/src/round/opening.js";
+import { auditTranscript, solveRound } from "#audit";
+import { entriesOf } from "#client";
+import { awardFor, decide, deriveSeed } from "#coordinator";
+import { NoisebidError } from "#core";
+import { CommitAssembler, digestOf, transcriptLine } from "#protocol";
+import { apply, verifyAward, viewOf } from "#round";
 import { coordinator, openingFor, providerSigner } from "./support/offline-round.js";
 import { SeededRandom } from "./support/seeded-random.js";
 

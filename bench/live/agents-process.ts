@@ -1,15 +1,18 @@
 // Hosts many agents, each the SDK's own Agent with its own key and budget. They share this process and one journal.
 import type { NatsConnection, Subscription } from "@nats-io/transport-node";
-import { messageOf } from "../../packages/core/src/errors.js";
-import { Bell } from "../../packages/protocol/src/bell.js";
-import { connectToBroker } from "../../packages/protocol/src/connection.js";
-import { SigningKey } from "../../packages/protocol/src/keys.js";
-import { Signer } from "../../packages/protocol/src/signing.js";
-import { Agent, type Observer } from "../../services/provider-agent/src/agent.js";
-import { pricePerEpsilon } from "../../services/provider-agent/src/prices.js";
-import { parseSettings } from "../../services/provider-agent/src/settings.js";
-import { Book } from "../../services/provider-agent/src/state/book.js";
-import { createJournal, Journal } from "../../services/provider-agent/src/state/journal.js";
+import { messageOf } from "#core";
+import { Signer, SigningKey } from "#protocol";
+import {
+  Agent,
+  Book,
+  createJournal,
+  Journal,
+  type Observer,
+  parseSettings,
+  pricePerEpsilon,
+} from "#provider";
+import { Bell } from "#system";
+import { connectToBroker } from "#transport";
 import { SeededRandom } from "../../test/support/seeded-random.js";
 import { peakMemoryMiB } from "../measure.js";
 import { bareAgent } from "./baseline.js";

@@ -1,7 +1,6 @@
-import { connectToBroker } from "../../packages/protocol/src/connection.js";
-import { readKeyFile } from "../../packages/protocol/src/files.js";
-import type { Announcement } from "../../packages/protocol/src/messages.js";
-import { Signer } from "../../packages/protocol/src/signing.js";
+import type { Announcement } from "#protocol";
+import { readKeyFile, Signer } from "#protocol";
+import { connectToBroker } from "#transport";
 import { bareCoordinator } from "./baseline.js";
 import { serveMethods } from "./remote.js";
 

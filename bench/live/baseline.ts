@@ -1,10 +1,9 @@
 // The floor for a round: the protocol's own messages, signed and verified, over the same broker, and nothing else.
 // No validation, log, solver, Merkle tree, noise or journal.
 import type { Msg, NatsConnection, Subscription } from "@nats-io/transport-node";
-import { assert } from "../../packages/core/src/errors.js";
-import type { Announcement, CoordinatorMessage, Request } from "../../packages/protocol/src/messages.js";
-import { isSignedBy, type Signer } from "../../packages/protocol/src/signing.js";
-import { Subjects } from "../../packages/protocol/src/subjects.js";
+import { assert } from "#core";
+import type { Announcement, CoordinatorMessage, Request } from "#protocol";
+import { isSignedBy, type Signer, Subjects } from "#protocol";
 
 const HASH = "ab".repeat(32);
 

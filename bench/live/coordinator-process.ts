@@ -1,6 +1,6 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { type CoordinatorOptions, startCoordinator } from "../../services/coordinator/src/index.js";
+import { type CoordinatorOptions, startCoordinator } from "#coordinator";
 import { elapsedMs, peakMemoryMiB } from "../measure.js";
 import { serveMethods } from "./remote.js";
 

@@ -1,5 +1,5 @@
 // Calls into a benchmark's child processes, one at a time.
-import { Child, serveParent, tellParent } from "../../packages/cli/src/child-process.js";
+import { Child, serveParent, tellParent } from "#system";
 
 // biome-ignore lint/suspicious/noExplicitAny: the constraint has to admit every signature
 type Methods = Record<string, (...args: any[]) => unknown>;

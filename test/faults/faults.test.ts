@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { connectToBroker } from "../../packages/protocol/src/connection.js";
-import { Subjects } from "../../packages/protocol/src/subjects.js";
+import { Subjects } from "#protocol";
+import { connectToBroker } from "#transport";
 import { cli, cliJson } from "../support/cli.js";
 import { ORDER, TestMarket } from "../support/market.js";
 import { eventually, freePort, scratchFolder } from "../support/scratch.js";

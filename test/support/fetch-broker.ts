@@ -1,4 +1,4 @@
-import { findNatsServer } from "../../packages/cli/src/broker/find.js";
+import { findNatsServer } from "#broker";
 
 /** Once, before the test files start, so that they do not each download it. */
 export default async function fetchBroker() {

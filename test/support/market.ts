@@ -1,19 +1,13 @@
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
-import { EmbeddedBroker } from "../../packages/cli/src/broker/embedded.js";
-import { findNatsServer } from "../../packages/cli/src/broker/find.js";
-import { createMarket } from "../../packages/cli/src/market-folder.js";
-import { marketPaths } from "../../packages/cli/src/market-settings.js";
-import { connectToBroker } from "../../packages/protocol/src/connection.js";
-import { createKeyFile } from "../../packages/protocol/src/files.js";
-import { SigningKey } from "../../packages/protocol/src/keys.js";
-import { Link } from "../../packages/protocol/src/link.js";
-import { digestOf, Signer } from "../../packages/protocol/src/signing.js";
-import { auditTranscript } from "../../packages/protocol/src/transcript.js";
-import { brokerConfig } from "../../services/coordinator/src/broker/config.js";
-import { connectAnalyst, connectOperator } from "../../services/coordinator/src/client/connect.js";
-import { startCoordinator } from "../../services/coordinator/src/coordinator.js";
-import { pricePerEpsilon, startProvider } from "../../services/provider-agent/src/index.js";
+import { auditTranscript } from "#audit";
+import { brokerConfig, EmbeddedBroker, findNatsServer } from "#broker";
+import { createMarket, marketPaths } from "#cli";
+import { connectAnalyst, connectOperator } from "#client";
+import { startCoordinator } from "#coordinator";
+import { createKeyFile, digestOf, Signer, SigningKey } from "#protocol";
+import { pricePerEpsilon, startProvider } from "#provider";
+import { connectToBroker, Link } from "#transport";
 import { collect, eventually, scratchFolder } from "./scratch.js";
 
 /** 100 rows of this question have sampling variance 0.25, so the levels cost ε = 0.2, 0.1 and 0.05. */

@@ -1,11 +1,9 @@
 // A round played straight through the state machine, with no network, for tests that need a transcript.
-import { SigningKey } from "../../packages/protocol/src/keys.js";
-import { apply, biddersInOrder, isBought } from "../../packages/protocol/src/round-state.js";
-import { Signer } from "../../packages/protocol/src/signing.js";
-import { transcriptLine } from "../../packages/protocol/src/transcript.js";
-import { solveRound } from "../../packages/protocol/src/verify-allocation.js";
-import { decide } from "../../services/coordinator/src/round/decide.js";
-import { openingEvent, quoteFor } from "../../services/coordinator/src/round/opening.js";
+
+import { solveRound } from "#audit";
+import { decide, openingEvent, quoteFor } from "#coordinator";
+import { Signer, SigningKey, transcriptLine } from "#protocol";
+import { apply, biddersInOrder, isBought } from "#round";
 
 const marketKey = SigningKey.generate();
 export const coordinator = new Signer(marketKey, marketKey.publicKey);

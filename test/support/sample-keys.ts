@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { SigningKey } from "../../packages/protocol/src/keys.js";
+import { SigningKey } from "#protocol";
 import { ROOT } from "./cli.js";
 
 const { secretKey } = JSON.parse(readFileSync(`${ROOT}docs/protocol/signing-vector.json`, "utf8"));

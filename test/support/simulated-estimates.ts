@@ -1,7 +1,5 @@
-import { solve } from "../../packages/core/src/auction/solve.js";
-import { drawnOutcome } from "../../packages/core/src/lottery.js";
-import { pool } from "../../packages/core/src/pooling.js";
-import { calibrate, type Domain, PrivateMean } from "../../packages/core/src/privacy/estimator.js";
+import { calibrate, type Domain, drawnOutcome, PrivateMean, pool } from "#core";
+import { solve } from "#core/solver";
 import { SeededRandom } from "./seeded-random.js";
 
 export interface Scenario {

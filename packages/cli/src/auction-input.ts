@@ -1,6 +1,5 @@
-import { withTargetVariance } from "../../core/src/accuracy.js";
-import { invalidInput } from "../../core/src/errors.js";
-import { type AuctionFile, readAuctionFile } from "../../tables/src/auction-file.js";
+import { invalidInput, withTargetVariance } from "#core";
+import { type AuctionFile, readAuctionFile } from "#tables";
 import { type DecimalFlag, type TermFlags, termsFrom } from "./program/options.js";
 
 /** A file's auction, with the terms given as flags laid over its own. */

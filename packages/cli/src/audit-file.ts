@@ -1,7 +1,7 @@
-import { parse } from "../../core/src/parse.js";
-import { publicKey } from "../../protocol/src/fields.js";
-import type { RoundState } from "../../protocol/src/round-state.js";
-import { auditTranscript, readLines } from "../../protocol/src/transcript.js";
+import { auditTranscript, readLines } from "#audit";
+import { parse } from "#core";
+import { publicKey } from "#protocol";
+import type { RoundState } from "#round";
 import { solverProgress, withProgress } from "./output.js";
 
 /** Audits a transcript, showing progress. */

@@ -1,7 +1,6 @@
 import { constants } from "node:os";
 import { CommanderError } from "commander";
-import { type ErrorCode, NoisebidError } from "../../core/src/errors.js";
-import { DataError } from "../../tables/src/data-error.js";
+import { DataError, type ErrorCode, NoisebidError } from "#core/errors";
 import { Interruption } from "./interruption.js";
 
 const EXIT_CODES: [status: number, meaning: string, codes: ErrorCode[]][] = [

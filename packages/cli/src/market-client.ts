@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { connectOperator } from "../../../services/coordinator/src/client/connect.js";
-import type { OperatorClient } from "../../../services/coordinator/src/client/types.js";
-import { invalidInput } from "../../core/src/errors.js";
+import type { OperatorClient } from "#client";
+import { connectOperator } from "#client";
+import { invalidInput } from "#core";
 import { locateMarket, marketPaths } from "./market-settings.js";
 import type { ClientFlags } from "./program/options.js";
 

@@ -1,14 +1,10 @@
 import { existsSync } from "node:fs";
 import { mkdir, readFile } from "node:fs/promises";
 import { basename } from "node:path";
-import { type BrokerSettings, brokerConfig } from "../../../services/coordinator/src/broker/config.js";
-import { DEFAULT_CURRENCY } from "../../../services/coordinator/src/options.js";
-import { invalidInput } from "../../core/src/errors.js";
-import { fileError } from "../../core/src/file-errors.js";
-import { parse } from "../../core/src/parse.js";
-import { VERSION } from "../../protocol/src/fields.js";
-import { createFile, writeKeyFile } from "../../protocol/src/files.js";
-import { SigningKey } from "../../protocol/src/keys.js";
+import { type BrokerSettings, brokerConfig } from "#broker";
+import { DEFAULT_CURRENCY, fileError, invalidInput, parse } from "#core";
+import { SigningKey, VERSION, writeKeyFile } from "#protocol";
+import { createFile } from "#system";
 import {
   type Adjustable,
   DEFAULT_LISTEN,

@@ -2,12 +2,11 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { z } from "zod";
-import { LOG_LEVELS } from "../../../services/coordinator/src/options.js";
-import { invalidInput } from "../../core/src/errors.js";
-import { parse } from "../../core/src/parse.js";
-import { type BrokerOptions, brokerOptionsShape } from "../../protocol/src/broker-address.js";
-import { currency, publicKey, VERSION } from "../../protocol/src/fields.js";
-import { readJsonFile } from "../../tables/src/json-file.js";
+import { invalidInput, parse } from "#core";
+import { currency, publicKey, VERSION } from "#protocol";
+import { LOG_LEVELS } from "#system";
+import { readJsonFile } from "#tables";
+import { type BrokerOptions, brokerOptionsShape } from "#transport";
 import { DEFAULT_MARKET_FOLDER, type MarketFlags, withoutUndefined } from "./program/options.js";
 
 const HOST_PORT = /^(?:\[([\da-f:]+)\]|([\w.-]+)):(\d{1,5})$/i;

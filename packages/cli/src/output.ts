@@ -1,5 +1,5 @@
 // Results go to stdout and everything else to stderr. Nothing is styled or redrawn unless it is a terminal.
-import { printable } from "../../core/src/text.js";
+import { printable } from "#core";
 
 export const printJson = (value: unknown): void => console.log(JSON.stringify(value));
 

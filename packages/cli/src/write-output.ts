@@ -1,8 +1,7 @@
 import { createWriteStream } from "node:fs";
 import { rename, rm, stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
-import { NoisebidError } from "../../core/src/errors.js";
-import { fileError } from "../../core/src/file-errors.js";
+import { fileError, NoisebidError } from "#core";
 
 /** Replaces a file only once all of its new content has arrived. A device or a pipe is simply written to. */
 export async function writeOutput(

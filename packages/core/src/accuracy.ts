@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { varianceForMargin } from "./distributions.js";
-import { invalidInput } from "./errors.js";
+import { invalidInput } from "./errors/errors.js";
 import { parse } from "./parse.js";
 
 export const DEFAULT_CONFIDENCE = 0.95;

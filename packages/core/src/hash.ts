@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { sha256 } from "@noble/hashes/sha2.js";
 
 export const toHex = (bytes: Uint8Array): string =>
@@ -9,3 +10,5 @@ export const tagged = (purpose: string, ...fields: string[]): Uint8Array =>
 
 export const taggedHash = (purpose: string, ...fields: string[]): string =>
   toHex(sha256(tagged(purpose, ...fields)));
+
+export const randomHex = (bytes: number): string => randomBytes(bytes).toString("hex");

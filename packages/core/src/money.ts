@@ -4,6 +4,8 @@ export interface Currency {
   decimals: number;
 }
 
+export const DEFAULT_CURRENCY: Currency = { code: "credits", decimals: 2 };
+
 /** 0.07 × 100 is 7.000000000000001 in floating point; such dust must not move a whole minor unit. */
 const dust = (minor: number): number => Math.min(1e-3, 1e-6 + minor * 1e-12);
 

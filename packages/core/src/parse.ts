@@ -1,6 +1,6 @@
 import type { z } from "zod";
-import { type ErrorCode, NoisebidError } from "./errors.js";
-import { printable } from "./text.js";
+import { type ErrorCode, NoisebidError } from "./errors/errors.js";
+import { printable } from "./errors/text.js";
 
 function describePath(path: readonly PropertyKey[]): string {
   const steps = path.map((step) => (typeof step === "number" ? `[${step}]` : `.${String(step)}`));

@@ -1,5 +1,6 @@
 // A round's log is a list of these events, and its transcript is the same list, one to a line.
 import { z } from "zod";
+import { canonicalJson } from "./canonical-json.js";
 import * as field from "./fields.js";
 import * as message from "./messages.js";
 
@@ -29,3 +30,5 @@ export const roundEvent = z.discriminatedUnion("event", [
 
 export type RoundEvent = z.infer<typeof roundEvent>;
 export type EventOf<Name extends RoundEvent["event"]> = Extract<RoundEvent, { event: Name }>;
+
+export const transcriptLine = (event: RoundEvent): string => `${canonicalJson(event)}\n`;

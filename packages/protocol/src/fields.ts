@@ -7,7 +7,7 @@ import {
   MAX_LEVELS,
   participationSchema,
   varianceSchema,
-} from "../../core/src/auction/terms.js";
+} from "#core";
 
 export const VERSION = 1;
 

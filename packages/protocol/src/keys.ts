@@ -4,7 +4,7 @@ import { Prefix } from "@nats-io/nkeys";
 import { Codec } from "@nats-io/nkeys/lib/codec.js";
 import { hkdf } from "@noble/hashes/hkdf.js";
 import { sha256 } from "@noble/hashes/sha2.js";
-import { tagged } from "../../core/src/hash.js";
+import { tagged } from "#core";
 
 const PKCS8_HEADER = Buffer.from("302e020100300506032b657004220420", "hex");
 const KEY_BYTES = 32;
@@ -80,5 +80,3 @@ export function verifySignature(publicKey: string, bytes: Uint8Array, signature:
   }
   return verify(null, bytes, key, Buffer.from(signature, "base64url"));
 }
-
-export const randomHex = (bytes: number): string => randomBytes(bytes).toString("hex");

@@ -1,12 +1,6 @@
 // Every message on the wire. Requests are strict. The coordinator's messages may gain fields, which readers keep.
 import { z } from "zod";
-import {
-  amountSchema,
-  guaranteeSchema,
-  levelsSchema,
-  participationSchema,
-  varianceSchema,
-} from "../../core/src/auction/terms.js";
+import { amountSchema, guaranteeSchema, levelsSchema, participationSchema, varianceSchema } from "#core";
 import * as field from "./fields.js";
 
 const header = <Type extends string>(type: Type) => ({

@@ -1,8 +1,5 @@
 import type { z } from "zod";
-import { type ErrorCode, NoisebidError } from "../../core/src/errors.js";
-import { tagged, taggedHash } from "../../core/src/hash.js";
-import { leafHash } from "../../core/src/merkle.js";
-import { parse } from "../../core/src/parse.js";
+import { type ErrorCode, leafHash, NoisebidError, parse, tagged, taggedHash } from "#core";
 import { canonicalJson } from "./canonical-json.js";
 import { VERSION } from "./fields.js";
 import { type SigningKey, verifySignature } from "./keys.js";

@@ -1,7 +1,7 @@
 // An auction from a JSON file, or its bids from a spreadsheet: a row for each provider, a column for each level.
-import { type BidLocator, MAX_BIDS } from "../../core/src/auction/auction.js";
-import { foldName, printable, quote } from "../../core/src/text.js";
-import { DataError } from "./data-error.js";
+
+import { DataError, foldName, printable, quote } from "#core";
+import { type BidLocator, MAX_BIDS } from "#core/solver";
 import { filledWidth, findLayout, type Row, readRows } from "./delimited.js";
 import { parseWhole } from "./json-file.js";
 import { type DecimalMark, isMissing, NumberReader, type Undecided } from "./numbers.js";

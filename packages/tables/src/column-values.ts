@@ -1,4 +1,4 @@
-import { DataError } from "./data-error.js";
+import { DataError } from "#core";
 import { type DecimalMark, isMissing, NumberReader } from "./numbers.js";
 
 const YES_NO = new Map([

@@ -1,6 +1,5 @@
-import { foldName, quote } from "../../core/src/text.js";
+import { DataError, foldName, quote } from "#core";
 import { ColumnValues } from "./column-values.js";
-import { DataError } from "./data-error.js";
 import { findLayout, likelyHeader, readRows } from "./delimited.js";
 import { looksLikeJson, readJsonRows } from "./json-rows.js";
 import type { DecimalMark } from "./numbers.js";

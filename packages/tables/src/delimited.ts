@@ -1,7 +1,7 @@
 // CSV and its relatives: finds the delimiter and the header, then streams rows that all have the header's shape.
 import { type CsvError, Parser } from "csv-parse";
 import { parse } from "csv-parse/sync";
-import { DataError } from "./data-error.js";
+import { DataError } from "#core";
 import { countLineBreaks, type TextFile } from "./text-file.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];

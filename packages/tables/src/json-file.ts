@@ -1,6 +1,4 @@
-import { messageOf } from "../../core/src/errors.js";
-import { printable } from "../../core/src/text.js";
-import { DataError } from "./data-error.js";
+import { DataError, messageOf, printable } from "#core";
 import { countLineBreaks, openTextFile, type TextFile } from "./text-file.js";
 
 /** Just under the longest string that Node can hold. */

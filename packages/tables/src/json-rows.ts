@@ -1,5 +1,5 @@
 // A JSON array, or JSON Lines, one element at a time. This only finds where each ends; JSON.parse reads it.
-import { DataError } from "./data-error.js";
+import { DataError } from "#core";
 import { MAX_ROW_LENGTH } from "./delimited.js";
 import type { TextFile } from "./text-file.js";
 

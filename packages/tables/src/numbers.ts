@@ -1,6 +1,5 @@
 // Numbers as people write them. "1,234" can be read two ways, so the file as a whole must say which.
-import { quote } from "../../core/src/text.js";
-import { DataError } from "./data-error.js";
+import { DataError, quote } from "#core";
 
 export type DecimalMark = "." | ",";
 

@@ -1,7 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
-import { fileError } from "../../core/src/file-errors.js";
-import { DataError } from "./data-error.js";
+import { DataError, fileError } from "#core";
 
 const HEAD_BYTES = 64 * 1024;
 

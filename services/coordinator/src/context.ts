@@ -1,8 +1,7 @@
 import type { NatsConnection } from "@nats-io/transport-node";
 import type { Logger } from "pino";
-import type { Currency } from "../../../packages/core/src/money.js";
-import type { Signer } from "../../../packages/protocol/src/signing.js";
-import type { Subjects } from "../../../packages/protocol/src/subjects.js";
+import type { Currency } from "#core";
+import type { Signer, Subjects } from "#protocol";
 import type { Members } from "./members.js";
 import type { Metrics } from "./metrics.js";
 import type { OutageWatch } from "./outage-watch.js";

@@ -1,12 +1,8 @@
 // The requests that any coordinator can answer: those about the market, and those about rounds that nobody runs.
-import { NoisebidError } from "../../../packages/core/src/errors.js";
-import { formatMoney } from "../../../packages/core/src/money.js";
-import { MAX_OPEN_ROUNDS, type RoundView } from "../../../packages/protocol/src/fields.js";
-import { randomHex } from "../../../packages/protocol/src/keys.js";
-import type { CoordinatorMessage, Request, RequestOf } from "../../../packages/protocol/src/messages.js";
-import type { EndedRound, Query, ReplyBody } from "../../../packages/protocol/src/replies.js";
-import { apply } from "../../../packages/protocol/src/round-state.js";
-import { viewOf } from "../../../packages/protocol/src/round-view.js";
+import { formatMoney, NoisebidError, randomHex } from "#core";
+import type { CoordinatorMessage, EndedRound, Query, ReplyBody, Request, RequestOf } from "#protocol";
+import { MAX_OPEN_ROUNDS, type RoundView } from "#protocol";
+import { apply, viewOf } from "#round";
 import type { Context } from "./context.js";
 import { staleRead } from "./log.js";
 import type { Caller } from "./members.js";

@@ -1,19 +1,19 @@
 // Every request passes here, cheapest checks first. What comes out is well formed, signed and permitted.
 import type { Msg, Subscription } from "@nats-io/transport-node";
-import { NoisebidError } from "../../../packages/core/src/errors.js";
+import { NoisebidError } from "#core";
 import {
+  type CoordinatorMessage,
+  checked,
+  decodeJson,
+  isSignedBy,
   MAX_REQUEST_BYTES,
   REQUEST_BURST,
   REQUESTS_PER_SECOND,
-  VERSION,
-} from "../../../packages/protocol/src/fields.js";
-import {
-  type CoordinatorMessage,
   type Refusal,
   type Request,
   request as requestSchema,
-} from "../../../packages/protocol/src/messages.js";
-import { checked, decodeJson, isSignedBy } from "../../../packages/protocol/src/signing.js";
+  VERSION,
+} from "#protocol";
 import { type Context, publish } from "./context.js";
 import type { Caller } from "./members.js";
 import type { RateLimiter } from "./rate-limit.js";

@@ -1,6 +1,8 @@
-/** `noisebid/coordinator`: running and managing a market from a program. */
-export { NoisebidError } from "../../../packages/core/src/errors.js";
-export { connectOperator } from "./client/connect.js";
-export type { Balance, ClientOptions, Ledger, OperatorClient } from "./client/types.js";
+// `#coordinator`: the service, and its state machine for the simulator.
+
+export { operatorOver } from "./client/operator.js";
 export { startCoordinator } from "./coordinator.js";
 export type { Coordinator, CoordinatorOptions } from "./options.js";
+export { awardFor } from "./round/answers.js";
+export { decide } from "./round/decide.js";
+export { deriveSeed, openingEvent, quoteFor } from "./round/opening.js";

@@ -9,17 +9,18 @@ import {
   type StreamConfig,
 } from "@nats-io/jetstream";
 import { millis, type NatsConnection } from "@nats-io/transport-node";
-import { invalidInput, messageOf, NoisebidError } from "../../../packages/core/src/errors.js";
-import type { Currency } from "../../../packages/core/src/money.js";
-import { VERSION } from "../../../packages/protocol/src/fields.js";
+import type { Currency } from "#core";
+import { invalidInput, messageOf, NoisebidError } from "#core";
 import {
   CommitAssembler,
+  checked,
+  decodeJson,
   encodeCommit,
   type LogRecord,
   logRecord,
-} from "../../../packages/protocol/src/log-record.js";
-import { checked, decodeJson } from "../../../packages/protocol/src/signing.js";
-import { Subjects } from "../../../packages/protocol/src/subjects.js";
+  Subjects,
+  VERSION,
+} from "#protocol";
 
 /** Wrong last sequence, and its two forms in a cluster: someone else has written, or is writing. */
 const FENCE_CODES = [10071, 10164, 10158];

@@ -1,14 +1,6 @@
 import { z } from "zod";
-import { invalidInput, NoisebidError } from "../../../packages/core/src/errors.js";
-import {
-  type Member,
-  member,
-  publicKey,
-  timeMs,
-  VERSION as version,
-} from "../../../packages/protocol/src/fields.js";
-import { isPublicKey } from "../../../packages/protocol/src/keys.js";
-import { checked } from "../../../packages/protocol/src/signing.js";
+import { invalidInput, NoisebidError } from "#core";
+import { checked, isPublicKey, type Member, member, publicKey, timeMs, VERSION as version } from "#protocol";
 import type { Log } from "./log.js";
 import { coalesce, SerialQueue } from "./queues.js";
 import type { Roster } from "./round/opening.js";

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { invalidInput, messageOf } from "../../../packages/core/src/errors.js";
+import { invalidInput, messageOf } from "#core";
 import type { Metrics } from "./metrics.js";
 
 export interface Monitoring {

@@ -1,10 +1,8 @@
 import { z } from "zod";
-import type { Currency } from "../../../packages/core/src/money.js";
-import { type BrokerOptions, brokerOptionsShape } from "../../../packages/protocol/src/broker-address.js";
-import { currency, publicKey } from "../../../packages/protocol/src/fields.js";
-
-export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
-export const DEFAULT_CURRENCY: Currency = { code: "credits", decimals: 2 };
+import { type Currency, DEFAULT_CURRENCY } from "#core";
+import { currency, publicKey } from "#protocol";
+import { LOG_LEVELS } from "#system";
+import { type BrokerOptions, brokerOptionsShape } from "#transport";
 
 export interface CoordinatorOptions extends BrokerOptions {
   /** The market's private key, from `noisebid init`. Every coordinator of a market uses the same one. */

@@ -1,8 +1,7 @@
 import type { Subscription } from "@nats-io/transport-node";
 import { z } from "zod";
-import { taggedHash } from "../../../packages/core/src/hash.js";
-import { count, nonce, publicKey, roundId, VERSION } from "../../../packages/protocol/src/fields.js";
-import { checked, decodeJson } from "../../../packages/protocol/src/signing.js";
+import { taggedHash } from "#core";
+import { checked, count, decodeJson, nonce, publicKey, roundId, VERSION } from "#protocol";
 import { type Context, publish } from "./context.js";
 
 const HEARTBEAT_MS = 250;

@@ -1,4 +1,4 @@
-import { REQUEST_BURST, REQUESTS_PER_SECOND } from "../../../packages/protocol/src/fields.js";
+import { REQUEST_BURST, REQUESTS_PER_SECOND } from "#protocol";
 
 /** A request counts once for every 4 KiB, or part of it. */
 const BYTES_PER_REQUEST = 4096;

@@ -1,9 +1,9 @@
 // Who runs which round. Heartbeats only make takeover prompt: safety rests on the log's fence alone.
-import { messageOf } from "../../../packages/core/src/errors.js";
-import { Bell } from "../../../packages/protocol/src/bell.js";
-import { tryAnotherServer } from "../../../packages/protocol/src/connection.js";
-import type { EventOf } from "../../../packages/protocol/src/events.js";
-import { apply } from "../../../packages/protocol/src/round-state.js";
+import { messageOf } from "#core";
+import type { EventOf } from "#protocol";
+import { apply } from "#round";
+import { Bell } from "#system";
+import { tryAnotherServer } from "#transport";
 import type { Context } from "./context.js";
 import type { Gate } from "./gate.js";
 import type { Peers } from "./peers.js";

@@ -1,11 +1,10 @@
 // Finds rounds and gives each to a Participation, over whatever connection it is handed.
 import type { NatsConnection } from "@nats-io/transport-node";
-import { messageOf } from "../../../packages/core/src/errors.js";
-import { Bell, backoffMs } from "../../../packages/protocol/src/bell.js";
-import { MAX_OPEN_ROUNDS } from "../../../packages/protocol/src/fields.js";
-import { bodyOf, Link } from "../../../packages/protocol/src/link.js";
-import type { Announcement, CoordinatorMessage, Request } from "../../../packages/protocol/src/messages.js";
-import { Signer } from "../../../packages/protocol/src/signing.js";
+import { messageOf } from "#core";
+import type { Announcement, CoordinatorMessage, Request } from "#protocol";
+import { MAX_OPEN_ROUNDS, Signer } from "#protocol";
+import { Bell, backoffMs } from "#system";
+import { bodyOf, Link } from "#transport";
 import { type Host, Participation } from "./participation.js";
 import type { Settings } from "./settings.js";
 import type { Book, Storage } from "./state/book.js";

@@ -1,10 +1,8 @@
 // The only path from private rows to a number that leaves the agent.
-import { NoisebidError } from "../../../packages/core/src/errors.js";
-import type { PrivacySpend } from "../../../packages/core/src/privacy/accounting.js";
-import { calibrate, PrivateMean, SampleMean } from "../../../packages/core/src/privacy/estimator.js";
-import { secureRandom } from "../../../packages/core/src/privacy/random.js";
-import type { Question } from "../../../packages/protocol/src/fields.js";
-import type { Estimate } from "../../../packages/protocol/src/messages.js";
+
+import type { PrivacySpend } from "#core";
+import { calibrate, NoisebidError, PrivateMean, SampleMean, secureRandom } from "#core";
+import type { Estimate, Question } from "#protocol";
 import { isAffordable } from "./bidding.js";
 import { forEachValue } from "./data.js";
 import type { Settings } from "./settings.js";

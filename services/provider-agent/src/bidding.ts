@@ -1,11 +1,16 @@
 // What to bid. It sees the number of rows, which is public, and never their values.
-import { amountSchema, guaranteedSurplus } from "../../../packages/core/src/auction/terms.js";
-import { fromMinor } from "../../../packages/core/src/money.js";
-import { parse } from "../../../packages/core/src/parse.js";
-import { type PrivacyLoss, PrivacySpend } from "../../../packages/core/src/privacy/accounting.js";
-import { calibrate, largestVariance } from "../../../packages/core/src/privacy/estimator.js";
-import { MAX_COST_MINOR } from "../../../packages/protocol/src/fields.js";
-import type { Announcement } from "../../../packages/protocol/src/messages.js";
+import {
+  amountSchema,
+  calibrate,
+  fromMinor,
+  guaranteedSurplus,
+  largestVariance,
+  type PrivacyLoss,
+  PrivacySpend,
+  parse,
+} from "#core";
+import type { Announcement } from "#protocol";
+import { MAX_COST_MINOR } from "#protocol";
 import type { Settings } from "./settings.js";
 
 type Offer = { costs: (number | null)[]; reserved: PrivacyLoss } | { declined: string };

@@ -1,12 +1,9 @@
 // The file-backed agent: one JSON file, turned into the SDK's options.
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
-import { amountSchema } from "../../../packages/core/src/auction/terms.js";
-import { invalidInput } from "../../../packages/core/src/errors.js";
-import { parse } from "../../../packages/core/src/parse.js";
-import { label, VERSION } from "../../../packages/protocol/src/fields.js";
-import { readColumn } from "../../../packages/tables/src/column.js";
-import { readJsonFile } from "../../../packages/tables/src/json-file.js";
+import { amountSchema, invalidInput, parse } from "#core";
+import { label, VERSION } from "#protocol";
+import { readColumn, readJsonFile } from "#tables";
 import { pricePerEpsilon, pricePerSample, priceTable, priceTableSchema } from "./prices.js";
 import { commonSettingsShape, parseSettings, type Settings } from "./settings.js";
 

@@ -1,4 +1,4 @@
-import { invalidInput } from "../../../packages/core/src/errors.js";
+import { invalidInput } from "#core";
 import type { DataSource } from "./types.js";
 
 /** Gives each usable value to `visit`. No error here quotes a value, since errors are logged. */

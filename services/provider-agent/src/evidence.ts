@@ -1,7 +1,7 @@
 // Rechecks a provider's own receipts and awards, offline, from its state folder alone.
-import { messageOf } from "../../../packages/core/src/errors.js";
-import { isSignedBy } from "../../../packages/protocol/src/signing.js";
-import { expect, verifyAward, verifyReceipt } from "../../../packages/protocol/src/verify-award.js";
+import { messageOf } from "#core";
+import { isSignedBy } from "#protocol";
+import { expect, verifyAward, verifyReceipt } from "#round";
 import { Book, type JournalEntry, type OpenRound, statementFault } from "./state/book.js";
 import { readStateFolder } from "./state/folder.js";
 

@@ -1,7 +1,15 @@
-/** `noisebid/provider`: the SDK for provider agents. */
-export { NoisebidError } from "../../../packages/core/src/errors.js";
+// `#provider`: the agent, its state and its evidence.
+export { Agent, type Observer } from "./agent.js";
+export { countRows } from "./data.js";
+export { checkEvidence } from "./evidence.js";
 export { pricePerEpsilon, pricePerSample, priceTable } from "./prices.js";
+export { RunningProvider } from "./provider.js";
+export { parseSettings } from "./settings.js";
 export { startProvider } from "./start.js";
+export { Book } from "./state/book.js";
+export { openStateFolder, readStateFolder, requireStateFolder } from "./state/folder.js";
+export { createJournal, Journal } from "./state/journal.js";
+export { statusOf } from "./status.js";
 export type {
   DataSource,
   Level,

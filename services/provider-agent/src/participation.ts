@@ -1,9 +1,5 @@
 // One provider in one round. Each step is chosen from what the journal holds, so a restart simply carries on.
-import { hasCode, messageOf, NoisebidError } from "../../../packages/core/src/errors.js";
-import { foldName, quote } from "../../../packages/core/src/text.js";
-import { Bell, backoffMs } from "../../../packages/protocol/src/bell.js";
-import { randomHex } from "../../../packages/protocol/src/keys.js";
-import { isTransient } from "../../../packages/protocol/src/link.js";
+import { foldName, hasCode, messageOf, NoisebidError, quote, randomHex } from "#core";
 import type {
   Announcement,
   AwardMessage,
@@ -13,9 +9,11 @@ import type {
   Receipt,
   Request,
   Statement,
-} from "../../../packages/protocol/src/messages.js";
-import { digestOf, type Signer } from "../../../packages/protocol/src/signing.js";
-import { expect, verifyAward, verifyReceipt } from "../../../packages/protocol/src/verify-award.js";
+} from "#protocol";
+import { digestOf, type Signer } from "#protocol";
+import { expect, verifyAward, verifyReceipt } from "#round";
+import { Bell, backoffMs } from "#system";
+import { isTransient } from "#transport";
 import { prepareAnswer } from "./answering.js";
 import { epsilonOf, makeOffer } from "./bidding.js";
 import { countRows } from "./data.js";

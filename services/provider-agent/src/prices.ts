@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { amountSchema, varianceSchema } from "../../../packages/core/src/auction/terms.js";
-import { parse } from "../../../packages/core/src/parse.js";
+import { amountSchema, parse, varianceSchema } from "#core";
 import type { Price } from "./types.js";
 
 export const priceTableSchema = z

@@ -1,9 +1,9 @@
 // The SDK's handle: an Agent with its own state folder, connection and listeners.
 import { EventEmitter } from "node:events";
 import type { NatsConnection } from "@nats-io/transport-node";
-import { messageOf } from "../../../packages/core/src/errors.js";
-import { Bell, backoffMs } from "../../../packages/protocol/src/bell.js";
-import { connectToBroker } from "../../../packages/protocol/src/connection.js";
+import { messageOf } from "#core";
+import { Bell, backoffMs } from "#system";
+import { connectToBroker } from "#transport";
 import { Agent } from "./agent.js";
 import type { Settings } from "./settings.js";
 import type { ProviderState } from "./state/folder.js";

@@ -1,11 +1,7 @@
 import { z } from "zod";
-import { amountSchema } from "../../../packages/core/src/auction/terms.js";
-import { invalidInput } from "../../../packages/core/src/errors.js";
-import { parse } from "../../../packages/core/src/parse.js";
-import { foldName } from "../../../packages/core/src/text.js";
-import { brokerOptionsShape } from "../../../packages/protocol/src/broker-address.js";
-import { publicKey } from "../../../packages/protocol/src/fields.js";
-import { isPublicKey } from "../../../packages/protocol/src/keys.js";
+import { amountSchema, foldName, invalidInput, parse } from "#core";
+import { isPublicKey, publicKey } from "#protocol";
+import { brokerOptionsShape } from "#transport";
 import type { DataSource, Price } from "./types.js";
 
 const epsilon = z.number().positive("must be above zero").max(1e9);

@@ -1,5 +1,5 @@
-import type { Currency } from "../../../packages/core/src/money.js";
-import type { BrokerOptions } from "../../../packages/protocol/src/broker-address.js";
+import type { Currency } from "#core";
+import type { BrokerOptions } from "#transport";
 
 /** `true` and `false` count as 1 and 0. `null`, `undefined` and NaN are skipped. */
 export type Value = number | bigint | boolean | null | undefined;

@@ -1,12 +1,10 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
-import { brokerConfig } from "../../../../services/coordinator/src/broker/config.js";
-import { startCoordinator } from "../../../../services/coordinator/src/coordinator.js";
-import { invalidInput, NoisebidError } from "../../../core/src/errors.js";
-import { readKeyFile } from "../../../protocol/src/files.js";
-import { stderrLogger } from "../../../protocol/src/logger.js";
-import { EmbeddedBroker } from "../broker/embedded.js";
-import { findNatsServer } from "../broker/find.js";
+import { brokerConfig, EmbeddedBroker, findNatsServer } from "#broker";
+import { startCoordinator } from "#coordinator";
+import { invalidInput, NoisebidError } from "#core";
+import { readKeyFile } from "#protocol";
+import { stderrLogger } from "#system/logger";
 import { aborted, catchInterruptions } from "../interruption.js";
 import { brokerSettings } from "../market-folder.js";
 import { brokerOptions, marketPaths, readMarket, toAddress } from "../market-settings.js";

@@ -1,26 +1,40 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import type { OperatorClient, RoundOrder } from "../../../../services/coordinator/src/client/types.js";
-import { withTargetVariance } from "../../../core/src/accuracy.js";
-import { invalidInput, NoisebidError } from "../../../core/src/errors.js";
-import { fileError } from "../../../core/src/file-errors.js";
-import { formatMinor, fromMinor } from "../../../core/src/money.js";
-import { parse } from "../../../core/src/parse.js";
-import { plural, significant } from "../../../core/src/text.js";
-import type { RoundView } from "../../../protocol/src/fields.js";
-import { order as orderSchema } from "../../../protocol/src/messages.js";
-import type { RoundState } from "../../../protocol/src/round-state.js";
-import { viewOf } from "../../../protocol/src/round-view.js";
-import { auditTranscript } from "../../../protocol/src/transcript.js";
-import { findNatsServer } from "../broker/find.js";
+import { auditTranscript } from "#audit";
+import { findNatsServer } from "#broker";
+import type { OperatorClient, RoundOrder } from "#client";
+import {
+  fileError,
+  formatMinor,
+  fromMinor,
+  invalidInput,
+  NoisebidError,
+  parse,
+  plural,
+  significant,
+  withTargetVariance,
+} from "#core";
+import type { RoundView } from "#protocol";
+import { order as orderSchema } from "#protocol";
+import {
+  failureOf,
+  gaussianFootnote,
+  resultFacts,
+  SALE_HEADINGS,
+  saleCells,
+  salesOf,
+  targetOf,
+  toAccuracy,
+  warningsFor,
+} from "#report";
+import type { RoundState } from "#round";
+import { viewOf } from "#round";
 import { type DataFlags, type DemoData, loadDemoData } from "../demo/data.js";
 import { LocalMarket } from "../demo/local-market.js";
 import { type DemoProvider, dealRows, rewardCovering } from "../demo/providers.js";
-import { failureOf, resultFacts, targetOf, toAccuracy, warningsFor } from "../describe-round.js";
 import { catchInterruptions, unlessAborted } from "../interruption.js";
 import { facts, printJson, table } from "../output.js";
 import { type JsonFlag, type TermFlags, termsFrom } from "../program/options.js";
-import { gaussianFootnote, SALE_HEADINGS, saleCells, salesOf } from "../sales.js";
 import { writeOutput } from "../write-output.js";
 
 interface Flags extends DataFlags, TermFlags, JsonFlag {
@@ -66,7 +80,7 @@ export async function demo(flags: Flags): Promise<void> {
     { signal: interruption },
   );
   if (out !== undefined) {
-    const { renderReport } = await import("../report/page.js");
+    const { renderReport } = await import("#report/page");
     await writeOutput(join(out, "transcript.jsonl"), lines);
     await writeOutput(join(out, "report.html"), [renderReport(state, false)]);
   }

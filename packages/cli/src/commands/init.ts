@@ -1,4 +1,4 @@
-import { DEFAULT_CURRENCY } from "../../../../services/coordinator/src/options.js";
+import { DEFAULT_CURRENCY } from "#core";
 import { createMarket } from "../market-folder.js";
 import { brokerOptions, marketPaths, settingsFromFlags } from "../market-settings.js";
 import { facts, printJson } from "../output.js";

@@ -1,4 +1,4 @@
-import { createKeyFile } from "../../../protocol/src/files.js";
+import { createKeyFile } from "#protocol";
 import { printJson } from "../output.js";
 import type { JsonFlag } from "../program/options.js";
 

@@ -1,6 +1,5 @@
-import type { Ledger } from "../../../../services/coordinator/src/client/types.js";
-import { formatMinor } from "../../../core/src/money.js";
-import { plural } from "../../../core/src/text.js";
+import type { Ledger } from "#client";
+import { formatMinor, plural } from "#core";
 import { withClient } from "../market-client.js";
 import { printJson, table } from "../output.js";
 import type { ClientFlags } from "../program/options.js";

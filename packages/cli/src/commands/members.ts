@@ -1,4 +1,4 @@
-import { quote } from "../../../core/src/text.js";
+import { quote } from "#core";
 import { withClient } from "../market-client.js";
 import { printJson, table } from "../output.js";
 import type { ClientFlags } from "../program/options.js";

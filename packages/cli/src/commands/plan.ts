@@ -1,25 +1,34 @@
 import { z } from "zod";
-import { confidenceSchema, DEFAULT_CONFIDENCE, withTargetVariance } from "../../../core/src/accuracy.js";
-import { parseAuction } from "../../../core/src/auction/auction.js";
+import type { Problem } from "#core";
 import {
+  amountSchema,
+  confidenceSchema,
+  DEFAULT_CONFIDENCE,
+  guaranteeSchema,
+  invalidInput,
+  NoisebidError,
+  normalMultiplier,
+  parse,
+  plural,
+  significant,
+  significantUp,
+  summarise,
+  type Terms,
+  withTargetVariance,
+} from "#core";
+import {
+  allocate,
   bestForBudget,
   buyOneLevel,
   type Price,
+  parseAuction,
   priceCurve,
   quotable,
   type UniformPurchase,
   withTerms,
-} from "../../../core/src/auction/planning.js";
-import type { Problem } from "../../../core/src/auction/problem.js";
-import { summarise } from "../../../core/src/auction/solution.js";
-import { allocate } from "../../../core/src/auction/solve.js";
-import { amountSchema, guaranteeSchema, type Terms } from "../../../core/src/auction/terms.js";
-import { normalMultiplier } from "../../../core/src/distributions.js";
-import { invalidInput, NoisebidError } from "../../../core/src/errors.js";
-import { parse } from "../../../core/src/parse.js";
-import { plural, significant, significantUp } from "../../../core/src/text.js";
-import type { AuctionFile } from "../../../tables/src/auction-file.js";
-import { openTextFile } from "../../../tables/src/text-file.js";
+} from "#core/solver";
+import type { AuctionFile } from "#tables";
+import { openTextFile } from "#tables";
 import { readAuction } from "../auction-input.js";
 import { bold, printJson, solverProgress, table, withProgress } from "../output.js";
 import { type DecimalFlag, type JsonFlag, type TermFlags, termsFrom } from "../program/options.js";

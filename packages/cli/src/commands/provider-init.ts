@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, relative, resolve } from "node:path";
-import { settingsFromConfig } from "../../../../services/provider-agent/src/config-file.js";
-import { openStateFolder } from "../../../../services/provider-agent/src/state/folder.js";
-import { invalidInput } from "../../../core/src/errors.js";
-import { VERSION } from "../../../protocol/src/fields.js";
-import { createFile } from "../../../protocol/src/files.js";
-import { type Reading, readColumn } from "../../../tables/src/column.js";
+import { invalidInput } from "#core";
+import { VERSION } from "#protocol";
+import { openStateFolder } from "#provider";
+import { settingsFromConfig } from "#provider/config";
+import { createFile } from "#system";
+import { type Reading, readColumn } from "#tables";
 import { locateMarket } from "../market-settings.js";
 import { facts, printJson } from "../output.js";
 import type { DecimalFlag, JsonFlag, MarketFlags } from "../program/options.js";

@@ -1,7 +1,5 @@
-import { Sum } from "../../../core/src/sum.js";
-import { quote, significant } from "../../../core/src/text.js";
-import { type Reading, readColumn } from "../../../tables/src/column.js";
-import { DataError } from "../../../tables/src/data-error.js";
+import { DataError, quote, Sum, significant } from "#core";
+import { type Reading, readColumn } from "#tables";
 import { facts, printJson, withProgress } from "../output.js";
 import type { DecimalFlag, JsonFlag } from "../program/options.js";
 

@@ -1,10 +1,7 @@
-import { readConfig } from "../../../../services/provider-agent/src/config-file.js";
-import { countRows } from "../../../../services/provider-agent/src/data.js";
-import { RunningProvider } from "../../../../services/provider-agent/src/provider.js";
-import { openStateFolder, requireStateFolder } from "../../../../services/provider-agent/src/state/folder.js";
-import { messageOf, NoisebidError } from "../../../core/src/errors.js";
-import { stderrLogger } from "../../../protocol/src/logger.js";
-import { DataError } from "../../../tables/src/data-error.js";
+import { DataError, messageOf, NoisebidError } from "#core";
+import { countRows, openStateFolder, RunningProvider, requireStateFolder } from "#provider";
+import { readConfig } from "#provider/config";
+import { stderrLogger } from "#system/logger";
 import { aborted, catchInterruptions } from "../interruption.js";
 
 export async function run(flags: { config: string }): Promise<void> {

@@ -1,12 +1,7 @@
-import { readConfig } from "../../../../services/provider-agent/src/config-file.js";
-import { checkEvidence } from "../../../../services/provider-agent/src/evidence.js";
-import { Book } from "../../../../services/provider-agent/src/state/book.js";
-import { readStateFolder } from "../../../../services/provider-agent/src/state/folder.js";
-import { statusOf } from "../../../../services/provider-agent/src/status.js";
-import type { ProviderStatus } from "../../../../services/provider-agent/src/types.js";
-import { NoisebidError } from "../../../core/src/errors.js";
-import { formatMoney } from "../../../core/src/money.js";
-import { plural, significant } from "../../../core/src/text.js";
+import { formatMoney, NoisebidError, plural, significant } from "#core";
+import type { ProviderStatus } from "#provider";
+import { Book, checkEvidence, readStateFolder, statusOf } from "#provider";
+import { readConfig } from "#provider/config";
 import { facts, printJson, table } from "../output.js";
 import type { JsonFlag } from "../program/options.js";
 

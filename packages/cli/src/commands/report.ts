@@ -1,9 +1,9 @@
 import { dirname, join, resolve } from "node:path";
-import { hasCode, invalidInput, messageOf } from "../../../core/src/errors.js";
+import { hasCode, invalidInput, messageOf } from "#core";
+import { renderFailure, renderReport } from "#report/page";
 import { auditFile } from "../audit-file.js";
 import { printJson } from "../output.js";
 import type { JsonFlag } from "../program/options.js";
-import { renderFailure, renderReport } from "../report/page.js";
 import { writeOutput } from "../write-output.js";
 
 export async function report(

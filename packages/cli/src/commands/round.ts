@@ -1,18 +1,9 @@
 import { pipeline } from "node:stream/promises";
-import type { AnalystClient, RoundOrder } from "../../../../services/coordinator/src/client/types.js";
-import { invalidInput } from "../../../core/src/errors.js";
-import { formatMoney } from "../../../core/src/money.js";
-import type { Quote, RoundView } from "../../../protocol/src/fields.js";
+import type { AnalystClient, RoundOrder } from "#client";
+import { formatMoney, invalidInput } from "#core";
+import type { Quote, RoundView } from "#protocol";
+import { failureOf, marginOf, progressOf, resultFacts, termFacts, toAccuracy, warningsFor } from "#report";
 import { noTarget } from "../auction-input.js";
-import {
-  failureOf,
-  marginOf,
-  progressOf,
-  resultFacts,
-  termFacts,
-  toAccuracy,
-  warningsFor,
-} from "../describe-round.js";
 import { exitCodeFor } from "../failure.js";
 import { withClient } from "../market-client.js";
 import { facts, printJson, table } from "../output.js";

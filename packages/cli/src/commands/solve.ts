@@ -1,9 +1,7 @@
-import { parseAuction } from "../../../core/src/auction/auction.js";
-import { type Solution, toSolution } from "../../../core/src/auction/solution.js";
-import { allocate } from "../../../core/src/auction/solve.js";
-import { significant } from "../../../core/src/text.js";
+import { type Solution, significant, toSolution } from "#core";
+import { allocate, parseAuction } from "#core/solver";
+import { marginOf } from "#report";
 import { noTarget, readAuction } from "../auction-input.js";
-import { marginOf } from "../describe-round.js";
 import { facts, printJson, solverProgress, table, withProgress } from "../output.js";
 import type { DecimalFlag, JsonFlag, TermFlags } from "../program/options.js";
 

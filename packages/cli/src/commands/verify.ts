@@ -1,6 +1,6 @@
-import { viewOf } from "../../../protocol/src/round-view.js";
+import { resultFacts, warningsFor } from "#report";
+import { viewOf } from "#round";
 import { auditFile } from "../audit-file.js";
-import { resultFacts, warningsFor } from "../describe-round.js";
 import { bold, facts, printJson } from "../output.js";
 import type { JsonFlag } from "../program/options.js";
 

@@ -1,9 +1,9 @@
 // A process that hosts some of the demo's providers, each an SDK agent with its own key, state and connection.
 import { rm, rmdir } from "node:fs/promises";
 import { join } from "node:path";
-import { pricePerEpsilon, startProvider } from "../../../../services/provider-agent/src/index.js";
-import type { Member } from "../../../protocol/src/fields.js";
-import { serveParent } from "../child-process.js";
+import type { Member } from "#protocol";
+import { pricePerEpsilon, startProvider } from "#provider";
+import { serveParent } from "#system";
 import { DEMO_BUDGET, type DemoProvider } from "./providers.js";
 
 export interface AgentsTask {

@@ -1,4 +1,4 @@
-import { type CoordinatorOptions, startCoordinator } from "../../../../services/coordinator/src/index.js";
-import { serveParent } from "../child-process.js";
+import { type CoordinatorOptions, startCoordinator } from "#coordinator";
+import { serveParent } from "#system";
 
 serveParent<CoordinatorOptions>(async (options) => (await startCoordinator(options)).publicKey);

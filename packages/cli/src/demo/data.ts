@@ -1,10 +1,6 @@
 import { createRequire } from "node:module";
-import { invalidInput } from "../../../core/src/errors.js";
-import { largestVariance } from "../../../core/src/privacy/estimator.js";
-import { sum } from "../../../core/src/sum.js";
-import { plural, printable, quote } from "../../../core/src/text.js";
-import { readColumn } from "../../../tables/src/column.js";
-import { DataError } from "../../../tables/src/data-error.js";
+import { DataError, invalidInput, largestVariance, plural, printable, quote, sum } from "#core";
+import { readColumn } from "#tables";
 import { withProgress } from "../output.js";
 import type { DecimalFlag } from "../program/options.js";
 

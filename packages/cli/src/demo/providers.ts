@@ -1,9 +1,6 @@
 import { randomInt } from "node:crypto";
-import { invalidInput } from "../../../core/src/errors.js";
-import { PrivacySpend } from "../../../core/src/privacy/accounting.js";
-import { calibrate } from "../../../core/src/privacy/estimator.js";
-import { plural } from "../../../core/src/text.js";
-import type { Quote } from "../../../protocol/src/fields.js";
+import { calibrate, invalidInput, PrivacySpend, plural } from "#core";
+import type { Quote } from "#protocol";
 
 /** Wide enough that a provider with one row can take part. */
 export const DEMO_BUDGET = { epsilon: 20, delta: 1e-6 };

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../errors/errors.js";
+import { plural, quote } from "../errors/text.js";
 import { parse } from "../parse.js";
-import { plural, quote } from "../text.js";
 import { createProblem, type Problem } from "./problem.js";
 import { fixTerms, MAX_MAGNITUDE, type Terms, type TermsInput, termsInputSchema } from "./terms.js";
 

@@ -1,5 +1,5 @@
-import { NoisebidError } from "../errors.js";
-import { plural, quote, significantUp } from "../text.js";
+import { NoisebidError } from "../errors/errors.js";
+import { plural, quote, significantUp } from "../errors/text.js";
 import { compareProviders, costAt, NOT_BOUGHT, type Problem, totalPrecision } from "./problem.js";
 import { lotteryMargin, PRECISION_SLACK, requiredPrecision, type Terms } from "./terms.js";
 

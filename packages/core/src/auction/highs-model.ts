@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import type { Highs, Model, ModelData } from "highs";
-import { NoisebidError } from "../errors.js";
+import { NoisebidError } from "../errors/errors.js";
 import { costAt, type Problem } from "./problem.js";
 
 /** HiGHS's tolerances are absolute, so money and precision are scaled to these sizes. */

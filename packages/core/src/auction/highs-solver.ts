@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
-import { invalidInput, NoisebidError } from "../errors.js";
+import { invalidInput, NoisebidError } from "../errors/errors.js";
 import type { WorkerReport } from "./highs-worker.js";
 import type { Allocation, Problem } from "./problem.js";
 import type { Terms } from "./terms.js";

@@ -1,6 +1,6 @@
 // The worker thread's entry point. A solve blocks its thread, so it never runs on the caller's.
 import { parentPort } from "node:worker_threads";
-import { messageOf } from "../errors.js";
+import { messageOf } from "../errors/errors.js";
 import { solveExact } from "./highs-exact.js";
 import { solveLp } from "./highs-lp.js";
 import { loadHighs } from "./highs-model.js";

@@ -1,4 +1,4 @@
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../errors/errors.js";
 import { type Auction, parseAuction, parseMatrix } from "./auction.js";
 import { solveFast } from "./fast-solver.js";
 import { requireFeasible } from "./feasibility.js";

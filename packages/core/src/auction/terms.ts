@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { invalidInput } from "../errors.js";
-import { significant } from "../text.js";
+import { invalidInput } from "../errors/errors.js";
+import { significant } from "../errors/text.js";
 
 export const MAX_LEVELS = 64;
 

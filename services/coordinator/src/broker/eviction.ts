@@ -1,8 +1,8 @@
 import { z } from "zod";
-import type { BrokerOptions } from "../../../../packages/protocol/src/broker-address.js";
-import { connectToBroker } from "../../../../packages/protocol/src/connection.js";
-import type { SigningKey } from "../../../../packages/protocol/src/keys.js";
-import { closeConnectionOn, evictor, FIND_CONNECTIONS } from "./identities.js";
+import { closeConnectionOn, evictor, FIND_CONNECTIONS } from "#broker";
+import type { SigningKey } from "#protocol";
+import type { BrokerOptions } from "#transport";
+import { connectToBroker } from "#transport";
 
 /** Nobody knows how many servers will answer, so the search is given this long. */
 const SEARCH_MS = 1000;

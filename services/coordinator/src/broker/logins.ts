@@ -1,13 +1,12 @@
 // The broker's auth callout: it asks a coordinator about each login, so enrolment needs no restart.
 import type { Subscription } from "@nats-io/transport-node";
 import { z } from "zod";
-import { type SigningKey, verifySignature } from "../../../../packages/protocol/src/keys.js";
-import { checked, decodeJson } from "../../../../packages/protocol/src/signing.js";
-import type { Subjects } from "../../../../packages/protocol/src/subjects.js";
+import { MARKET_ACCOUNT, permitIssuer } from "#broker";
+import type { Subjects } from "#protocol";
+import { checked, decodeJson, type SigningKey, verifySignature } from "#protocol";
 import type { Context } from "../context.js";
 import type { Caller } from "../members.js";
 import type { RateLimiter } from "../rate-limit.js";
-import { MARKET_ACCOUNT, permitIssuer } from "./identities.js";
 
 const loginRequest = z.object({
   nats: z.object({

@@ -1,17 +1,16 @@
 // What a round's state has to say to a member. Nothing here is sent before that state is stored.
-import { NoisebidError } from "../../../../packages/core/src/errors.js";
+import { NoisebidError } from "#core";
 import type {
   AwardMessage,
   CoordinatorMessage,
+  Query,
+  ReplyBody,
   Request,
   RequestOf,
   Statement,
-} from "../../../../packages/protocol/src/messages.js";
-import type { Query, ReplyBody } from "../../../../packages/protocol/src/replies.js";
-import { type Bidder, bidTree, type RoundState } from "../../../../packages/protocol/src/round-state.js";
-import { viewOf } from "../../../../packages/protocol/src/round-view.js";
-import { postingFor } from "../../../../packages/protocol/src/settlement.js";
-import { digestOf, type Signer } from "../../../../packages/protocol/src/signing.js";
+} from "#protocol";
+import { digestOf, type Signer } from "#protocol";
+import { type Bidder, bidTree, postingFor, type RoundState, viewOf } from "#round";
 import type { Caller } from "../members.js";
 import type { Input } from "./decide.js";
 

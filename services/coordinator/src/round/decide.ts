@@ -1,23 +1,19 @@
 // The round's state machine. It reads no clock, network or randomness; Ed25519 signatures are deterministic.
-import type { Solution } from "../../../../packages/core/src/auction/solution.js";
-import { assert, NoisebidError } from "../../../../packages/core/src/errors.js";
-import { toMinorUp } from "../../../../packages/core/src/money.js";
-import { admitEstimate, admitResponse } from "../../../../packages/protocol/src/admission.js";
-import type { RoundEvent } from "../../../../packages/protocol/src/events.js";
+import type { Solution } from "#core";
+import { assert, NoisebidError, toMinorUp } from "#core";
+import type { BidMessage, Decline, Estimate, RoundEvent, Signer } from "#protocol";
+import { type Reason, type RoundResult, VERSION as version } from "#protocol";
 import {
-  type Reason,
-  type RoundResult,
-  VERSION as version,
-} from "../../../../packages/protocol/src/fields.js";
-import type { BidMessage, Decline, Estimate } from "../../../../packages/protocol/src/messages.js";
-import {
+  admitEstimate,
+  admitResponse,
   biddersInOrder,
   bidTree,
+  cancelledResult,
   chainDigest,
+  postingFor,
   type RoundState,
-} from "../../../../packages/protocol/src/round-state.js";
-import { cancelledResult, postingFor, settledResult } from "../../../../packages/protocol/src/settlement.js";
-import type { Signer } from "../../../../packages/protocol/src/signing.js";
+  settledResult,
+} from "#round";
 import { deriveSeed } from "./opening.js";
 
 /** After an outage, agents need this long to reconnect and log in again, however short the round's windows. */

@@ -1,5 +1,5 @@
-import { NoisebidError } from "../../../../packages/core/src/errors.js";
-import type { RoundState } from "../../../../packages/protocol/src/round-state.js";
+import { NoisebidError } from "#core";
+import type { RoundState } from "#round";
 import { staleRead } from "../log.js";
 import { SerialQueue } from "../queues.js";
 import type { RoundStore } from "./store.js";

@@ -1,18 +1,23 @@
 // From an analyst's order to a round's first event. Everything here is fixed before any bid.
-import { requireWithinHighsLimits } from "../../../../packages/core/src/auction/highs-solver.js";
-import { suggestLevels } from "../../../../packages/core/src/auction/menu.js";
-import { costCeiling, fixTerms, termsInputSchema } from "../../../../packages/core/src/auction/terms.js";
-import { invalidInput } from "../../../../packages/core/src/errors.js";
-import { taggedHash, toHex } from "../../../../packages/core/src/hash.js";
-import { commitToSeed } from "../../../../packages/core/src/lottery.js";
-import { type Currency, fromMinor, toMinorDown, toMinorUp } from "../../../../packages/core/src/money.js";
-import { parse } from "../../../../packages/core/src/parse.js";
-import { largestVariance } from "../../../../packages/core/src/privacy/estimator.js";
-import { canonicalJson } from "../../../../packages/protocol/src/canonical-json.js";
-import type { EventOf } from "../../../../packages/protocol/src/events.js";
-import { type Quote, quote, VERSION } from "../../../../packages/protocol/src/fields.js";
-import type { Order } from "../../../../packages/protocol/src/messages.js";
-import type { Signer } from "../../../../packages/protocol/src/signing.js";
+
+import {
+  type Currency,
+  commitToSeed,
+  costCeiling,
+  fixTerms,
+  fromMinor,
+  invalidInput,
+  largestVariance,
+  parse,
+  taggedHash,
+  termsInputSchema,
+  toHex,
+  toMinorDown,
+  toMinorUp,
+} from "#core";
+import { requireWithinHighsLimits, suggestLevels } from "#core/solver";
+import type { EventOf, Order, Signer } from "#protocol";
+import { canonicalJson, type Quote, quote, VERSION } from "#protocol";
 
 const DEFAULT_WINDOW_MS = 60_000;
 

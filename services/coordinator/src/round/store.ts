@@ -1,11 +1,16 @@
 import { z } from "zod";
-import { type EventOf, type RoundEvent, roundEvent } from "../../../../packages/protocol/src/events.js";
-import { VERSION } from "../../../../packages/protocol/src/fields.js";
-import { MAX_RECORD_BYTES } from "../../../../packages/protocol/src/log-record.js";
-import { type EndedRound, endedRound, type ReplyBody } from "../../../../packages/protocol/src/replies.js";
-import { apply, type RoundState } from "../../../../packages/protocol/src/round-state.js";
-import { viewOf } from "../../../../packages/protocol/src/round-view.js";
-import { checked } from "../../../../packages/protocol/src/signing.js";
+import {
+  checked,
+  type EndedRound,
+  type EventOf,
+  endedRound,
+  MAX_RECORD_BYTES,
+  type ReplyBody,
+  type RoundEvent,
+  roundEvent,
+  VERSION,
+} from "#protocol";
+import { apply, type RoundState, viewOf } from "#round";
 import { type Commit, FencedError, type MarketLogs, staleRead } from "../log.js";
 
 const archived = z.object({

@@ -1,9 +1,7 @@
 // A provider's rounds, privacy spent and earnings, as a fold over its journal.
 import { z } from "zod";
-import { PrivacySpend } from "../../../../packages/core/src/privacy/accounting.js";
-import * as field from "../../../../packages/protocol/src/fields.js";
-import * as message from "../../../../packages/protocol/src/messages.js";
-import { checked } from "../../../../packages/protocol/src/signing.js";
+import { PrivacySpend } from "#core";
+import { checked, field, message } from "#protocol";
 
 const entry = <Kind extends string, Shape extends z.ZodRawShape>(kind: Kind, shape: Shape) =>
   z.object({ version: z.literal(field.VERSION), kind: z.literal(kind), round: field.roundId, ...shape });

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { fileError } from "../../../../packages/core/src/file-errors.js";
-import { createKeyFile, readKeyFile } from "../../../../packages/protocol/src/files.js";
-import type { SigningKey } from "../../../../packages/protocol/src/keys.js";
+import { fileError } from "#core";
+import type { SigningKey } from "#protocol";
+import { createKeyFile, readKeyFile } from "#protocol";
+import { lockFolder } from "#system";
 import { Book, type JournalEntry, parseEntry, type Storage } from "./book.js";
-import { lockFolder } from "./folder-lock.js";
 import { createJournal, damaged, Journal, readJournal } from "./journal.js";
 
 const keyPath = (folder: string): string => join(folder, "provider.key");

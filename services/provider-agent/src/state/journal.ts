@@ -2,10 +2,8 @@
 // the header moves, so a crash can only leave an unacknowledged tail, and a cut or altered file is never taken as whole.
 import { type FileHandle, open } from "node:fs/promises";
 import { crc32 } from "node:zlib";
-import { hasCode, messageOf, NoisebidError } from "../../../../packages/core/src/errors.js";
-import { fileError } from "../../../../packages/core/src/file-errors.js";
-import { createFile } from "../../../../packages/protocol/src/files.js";
-import { GroupCommit } from "../../../../packages/protocol/src/group-commit.js";
+import { fileError, hasCode, messageOf, NoisebidError } from "#core";
+import { createFile, GroupCommit } from "#system";
 
 interface Extent {
   bytes: number;

@@ -1,0 +1,59 @@
+import { invalidInput } from "#core";
+import type { SigningKey } from "#protocol";
+import { isLoopback } from "#transport";
+import { closeConnectionOn, evictor, FIND_CONNECTIONS, MARKET_ACCOUNT, permitIssuer } from "./identities.js";
+
+export interface BrokerSettings {
+  /** Port 0 is any free one. */
+  listen: { host: string; port: number };
+  storeDir: string;
+  tls?: { certFile: string; keyFile: string } | undefined;
+  allowPlaintext?: boolean | undefined;
+}
+
+/** nats-server reads `\\`, `\"` and raw UTF-8 in a string, but not JSON's `\u`. */
+const text = (value: string): string => `"${value.replace(/[\\"]/g, "\\$&")}"`;
+
+/** A nats-server configuration for one market. It holds public keys only. */
+export function brokerConfig(
+  coordinator: SigningKey,
+  { listen, storeDir, tls, allowPlaintext }: BrokerSettings,
+): string {
+  if (!tls && !allowPlaintext && !isLoopback(listen.host)) {
+    throw invalidInput(
+      `Listening on ${listen.host} would send bids and estimates over the network in the clear. ` +
+        "Give --tls-cert and --tls-key, or --allow-plaintext if the network is private.",
+    );
+  }
+  const systemKey = evictor(coordinator).publicKey;
+  return `host: ${text(listen.host)}
+port: ${listen.port || -1}
+${tls ? `tls { cert_file: ${text(tls.certFile)}, key_file: ${text(tls.keyFile)}, timeout: 5 }\n` : ""}
+# A frozen coordinator swallows its share of requests and logins until the broker drops it.
+ping_interval: "30s"
+
+# By default a write is acknowledged up to two minutes before it reaches the disk.
+jetstream { store_dir: ${text(storeDir)}, sync_interval: always }
+
+accounts {
+  ${MARKET_ACCOUNT} { jetstream: enabled, users: [{ nkey: ${coordinator.publicKey} }] }
+  SYS {
+    users: [{
+      nkey: ${systemKey}
+      permissions { publish: [${text(FIND_CONNECTIONS)}, ${text(closeConnectionOn("*"))}], subscribe: ["_INBOX.>"] }
+    }]
+  }
+}
+system_account: SYS
+
+# Every other login is put to a coordinator, which knows who is enrolled and grants each its own subjects.
+authorization {
+  timeout: 3
+  auth_callout {
+    issuer: ${permitIssuer(coordinator).publicKey}
+    account: ${MARKET_ACCOUNT}
+    auth_users: [${coordinator.publicKey}, ${systemKey}]
+  }
+}
+`;
+}

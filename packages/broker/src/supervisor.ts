@@ -1,0 +1,95 @@
+// A process between the command and nats-server, so that the broker cannot outlive the command, even after kill -9.
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdir, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
+import { hasCode, invalidInput } from "#core";
+import { lockFolder, serveParent, tellParent } from "#system";
+
+export interface BrokerTask {
+  program: string;
+  config: string;
+  storeDir: string;
+  /** A folder to delete once the broker has stopped. */
+  scratchDir?: string;
+}
+
+/** After a kill -9, the last supervisor needs a moment to stop its broker and let go of the store. */
+const LOCK_ATTEMPTS = 30;
+const RESTART_MS = 500;
+const STOP_MS = 5000;
+
+/** These come once for each client: agents keep trying until they are enrolled, and a large round keeps the broker busy. */
+const ROUTINE_WARNING = /auth|Readloop processing time|took too long/i;
+
+let server: ChildProcess | undefined;
+let unlock: (() => Promise<void>) | undefined;
+let isStopping = false;
+
+async function lockStore(storeDir: string): Promise<void> {
+  await mkdir(storeDir, { recursive: true, mode: 0o700 });
+  for (let attempt = 1; unlock === undefined; attempt++) {
+    unlock = await lockFolder(storeDir).catch((error: unknown) => {
+      if (attempt === LOCK_ATTEMPTS || !hasCode(error, "STATE_LOCKED")) throw error;
+      return sleep(100, undefined);
+    });
+  }
+}
+
+/** Resolves with the broker's port once it is ready. */
+function launch(program: string, args: string[]): Promise<number> {
+  return new Promise((resolve, reject) => {
+    if (isStopping) return;
+    server = spawn(program, args, { stdio: ["ignore", "ignore", "pipe"] });
+    tellParent({ pid: server.pid });
+    let port = 0;
+    let lastLine = "";
+    createInterface({ input: server.stderr! }).on("line", (line) => {
+      lastLine = line.replace(/^.*?\[\w{3}\] /, "");
+      port = Number(/Listening for client connections on .*:(\d+)/.exec(line)?.[1] ?? port);
+      if (line.endsWith("Server is ready")) resolve(port);
+      else if (/\[(WRN|ERR)\]/.test(line) && !ROUTINE_WARNING.test(line)) tellParent({ warning: lastLine });
+    });
+    server.on("error", reject).on("close", () => {
+      const remedy = lastLine.includes("address already in use")
+        ? " Stop what is using it, or choose another port with --listen."
+        : "";
+      reject(invalidInput(`The embedded broker did not start: ${lastLine}.${remedy}`));
+    });
+  });
+}
+
+async function keepRunning(program: string, args: string[]): Promise<void> {
+  while (!isStopping) {
+    await hasExited();
+    if (isStopping) return;
+    tellParent({ warning: "the broker stopped, and is being restarted" });
+    await sleep(RESTART_MS);
+    await launch(program, args).catch(() => {});
+  }
+}
+
+const hasExited = async (): Promise<unknown> =>
+  server?.exitCode === null && server.signalCode === null && once(server, "exit");
+
+serveParent<BrokerTask>(
+  async ({ program, config, storeDir }) => {
+    await lockStore(storeDir);
+    const configFile = join(storeDir, "running.conf");
+    await writeFile(configFile, config);
+    const port = await launch(program, ["--config", configFile]);
+    void keepRunning(program, ["--config", configFile, "--port", String(port)]);
+    return port;
+  },
+  async ({ scratchDir }) => {
+    isStopping = true;
+    // A clean stop waits seconds for unanswered logins, and a store that is about to be deleted needs none.
+    server?.kill(scratchDir ? "SIGKILL" : "SIGTERM");
+    setTimeout(() => server?.kill("SIGKILL"), STOP_MS);
+    await hasExited();
+    await unlock?.();
+    if (scratchDir) await rm(scratchDir, { recursive: true, force: true, maxRetries: 5 });
+  },
+);

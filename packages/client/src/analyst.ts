@@ -1,0 +1,106 @@
+import { hasCode, messageOf, NoisebidError, parse, randomHex, withTargetVariance } from "#core";
+import type { RoundView } from "#protocol";
+import { checked, type Order, order, roundEvent, transcriptLine } from "#protocol";
+import { Bell } from "#system";
+import { isTransient } from "#transport";
+import type { Session } from "./session.js";
+import type { AnalystClient, RoundOrder } from "./types.js";
+
+const POLL_MS = 500;
+const PHASE_ORDER: Record<RoundView["status"], number> = {
+  bidding: 0,
+  clearing: 1,
+  delivering: 2,
+  settled: 3,
+  cancelled: 3,
+};
+
+const toOrder = (given: RoundOrder): Order => parse(order, withTargetVariance(given), "order");
+
+export function analystOver(session: Session): AnalystClient {
+  const client: AnalystClient = {
+    quote: async (given) => session.ask("quote", { order: toOrder(given) }),
+    open: async (given, { idempotencyKey = randomHex(16), maxCostMinor = null } = {}) =>
+      session.ask("open", { order: toOrder(given), idempotencyKey, maxCostMinor }).catch((error: unknown) => {
+        if (!hasCode(error, "UNAVAILABLE")) throw error;
+        throw new NoisebidError(
+          "UNAVAILABLE",
+          `${messageOf(error)} The round may have opened all the same: to avoid buying twice, repeat the order with the idempotency key ${JSON.stringify(idempotencyKey)}.`,
+        );
+      }),
+    show: (round) => session.ask("show", { round }),
+    cancel: (round, reason = "no reason given") => session.ask("cancel", { round, reason }),
+    watch: (round) => watch(session, round),
+    close: () => session.close(),
+
+    async ended(round) {
+      let latest: RoundView | undefined;
+      for await (const view of watch(session, round)) latest = view;
+      return latest!;
+    },
+
+    async list() {
+      const views = new Map<string, RoundView>();
+      const open: string[] = [];
+      for await (const page of session.listing(0)) {
+        open.push(...page.open);
+        for (const { view } of page.ended) views.set(view.round, view);
+      }
+      for (const round of open) if (!views.has(round)) views.set(round, await client.show(round));
+      return [...views.values()].sort((a, b) => a.openedAtMs - b.openedAtMs);
+    },
+
+    async *transcript(round) {
+      for await (const event of session.events(round))
+        yield transcriptLine(checked(roundEvent, event, "The round's log"));
+    },
+  };
+  return client;
+}
+
+/** Pushed progress makes it prompt, and polling makes it certain. */
+async function* watch(session: Session, round: string): AsyncGenerator<RoundView> {
+  const bell = new Bell();
+  const news: RoundView[] = [];
+  const listener = (view: RoundView): void => {
+    if (view.round !== round) return;
+    news.push(view);
+    bell.ring();
+  };
+  const poll = (): Promise<unknown> =>
+    session.ask("show", { round }).then(listener, (error: unknown) => {
+      if (!isTransient(error) || session.isClosed) throw error;
+    });
+
+  session.progressListeners.add(listener);
+  try {
+    let shown: RoundView | undefined;
+    await poll();
+    while (!shown?.result) {
+      const view = news.shift();
+      if (view === undefined) {
+        if (!(await bell.sleep(POLL_MS))) await poll();
+      } else if (shown === undefined || isNewer(view, shown)) {
+        shown = view;
+        yield view;
+      }
+    }
+  } finally {
+    session.progressListeners.delete(listener);
+  }
+}
+
+/** Pushes and polls can cross, and a deposed coordinator can answer late; but a round only moves forward. */
+function isNewer(view: RoundView, than: RoundView): boolean {
+  const rank = (each: RoundView): number[] => [
+    PHASE_ORDER[each.status],
+    each.bids + each.declines + each.delivered,
+    each.deadlineMs ?? 0,
+  ];
+  const earlier = rank(than);
+  return (
+    (rank(view)
+      .map((value, at) => value - earlier[at]!)
+      .find((difference) => difference !== 0) ?? 0) > 0
+  );
+}

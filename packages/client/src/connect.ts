@@ -1,0 +1,44 @@
+import { z } from "zod";
+import { operatorOver } from "#coordinator";
+import { parse } from "#core";
+import { publicKey, readKeyFile, Signer } from "#protocol";
+import type { Role } from "#transport";
+import { brokerOptionsShape, connectToBroker } from "#transport";
+import { analystOver } from "./analyst.js";
+import type { OperatorClient } from "./operator-types.js";
+import { Session } from "./session.js";
+import type { AnalystClient, ClientOptions } from "./types.js";
+
+const clientOptions = z.strictObject({
+  ...brokerOptionsShape,
+  coordinator: publicKey,
+  keyFile: z.string(),
+  timeoutMs: z.int().min(1).max(240_000).default(30_000),
+});
+
+async function openSession(given: ClientOptions, role: Role): Promise<Session> {
+  const options = parse(clientOptions, given, "client options");
+  const key = await readKeyFile(options.keyFile);
+  return new Session(
+    await connectToBroker(options, key),
+    new Signer(key, options.coordinator),
+    role,
+    options.timeoutMs,
+  );
+}
+
+/**
+ * @example
+ * const analyst = await connectAnalyst({ servers: "nats://127.0.0.1:4222", coordinator, keyFile: "analyst.key" });
+ * const { round } = await analyst.open({ column: "age", bounds: [0, 100], margin: 0.5, budget: 200 });
+ * const { result } = await analyst.ended(round);
+ * await analyst.close();
+ */
+export async function connectAnalyst(options: ClientOptions): Promise<AnalystClient> {
+  return analystOver(await openSession(options, "analyst"));
+}
+
+/** An analyst's client for the operator's key, which also manages members and reads the ledger. */
+export async function connectOperator(options: ClientOptions): Promise<OperatorClient> {
+  return operatorOver(await openSession(options, "operator"));
+}

@@ -1,0 +1,88 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { NatsConnection } from "@nats-io/transport-node";
+import type { EndedRound, Query, ReplyBody, RoundView } from "#protocol";
+import { CommitAssembler, type Content, checked, request, type Signer } from "#protocol";
+import { backoffMs } from "#system";
+import { isTransient, Link, type Role } from "#transport";
+
+const ATTEMPT_MS = 3000;
+
+/** An analyst's or operator's requests: signed once, and sent until they are answered or time runs out. */
+export class Session {
+  readonly progressListeners = new Set<(view: RoundView) => void>();
+  private lastSentAtMs = 0;
+  private readonly link: Link;
+  private readonly connection: NatsConnection;
+  private readonly signer: Signer;
+  private readonly timeoutMs: number;
+
+  constructor(connection: NatsConnection, signer: Signer, role: Role, timeoutMs: number) {
+    this.connection = connection;
+    this.signer = signer;
+    this.timeoutMs = timeoutMs;
+    this.link = new Link(
+      connection,
+      signer,
+      {
+        onNotice: (notice) => {
+          if (notice.type === "progress")
+            for (const listener of this.progressListeners) listener(notice.view);
+        },
+        onRejected: () => {},
+      },
+      role,
+    );
+  }
+
+  get isClosed(): boolean {
+    return this.connection.isClosed();
+  }
+
+  async ask<Type extends Query>(
+    type: Type,
+    content: Omit<Content<Type>, "sentAtMs">,
+  ): Promise<ReplyBody<Type>> {
+    // Orders are ranked by this date, so two in one millisecond must still differ.
+    this.lastSentAtMs = Math.max(Date.now(), this.lastSentAtMs + 1);
+    const signed = this.signer.sign(type, {
+      ...content,
+      sentAtMs: this.lastSentAtMs,
+    } as unknown as Content<Type>);
+    checked(request, signed, "", "INVALID_INPUT");
+    const giveUpMs = Date.now() + this.timeoutMs;
+    for (let failures = 1; ; failures++) {
+      try {
+        return await this.link.query<Type>(
+          signed,
+          Math.min(this.timeoutMs, ATTEMPT_MS * failures, Math.max(ATTEMPT_MS, giveUpMs - Date.now())),
+        );
+      } catch (error) {
+        if (!isTransient(error) || Date.now() >= giveUpMs || this.isClosed) throw error;
+        await sleep(backoffMs(failures));
+      }
+    }
+  }
+
+  /** The committed events of an ended round, from a sequence in its log. */
+  async *events(round: string, from = 0): AsyncGenerator<unknown> {
+    const assembler = new CommitAssembler();
+    for (let next: number | null = from; next !== null; ) {
+      const page: ReplyBody<"records"> = await this.ask("records", { round, from: next });
+      for (const record of page.records) yield* assembler.add(record);
+      next = page.next;
+    }
+  }
+
+  async *listing(after: number): AsyncGenerator<{ open: string[]; ended: EndedRound[] }> {
+    for (let next: number | null = after; next !== null; ) {
+      const page: ReplyBody<"list"> = await this.ask("list", { after: next });
+      yield page;
+      next = page.next;
+    }
+  }
+
+  async close(): Promise<void> {
+    this.link.close();
+    await this.connection.close();
+  }
+}

@@ -1,0 +1,61 @@
+import type { Quote, RoundView } from "#protocol";
+import type { BrokerOptions } from "#transport";
+
+export interface ClientOptions extends BrokerOptions {
+  /** The market's public key. Nothing is believed that it did not sign. */
+  coordinator: string;
+  /** This member's private key, from `noisebid keygen`. */
+  keyFile: string;
+  /** How long each request is tried for. By default 30,000. */
+  timeoutMs?: number;
+}
+
+/** What to buy. Give `targetVariance` or `margin`. Money is in the market's currency. */
+export interface RoundOrder {
+  column: string;
+  /** Public limits on a value. Providers clamp their rows to them. */
+  bounds: [lo: number, hi: number];
+  /** A public bound on the population's variance. By default (hi − lo)²/4. */
+  populationVariance?: number;
+  targetVariance?: number;
+  /** The half-width of the interval wanted, at `confidence` (by default 0.95). */
+  margin?: number;
+  confidence?: number;
+  /** By default, eight levels chosen from the target and the providers' declared row counts. */
+  levels?: number[];
+  participation?: "all" | "optional";
+  guarantee?: "expected" | "strict" | "exact";
+  entranceReward?: number;
+  reservePrice?: number;
+  budget?: number;
+  /** Charged to a provider that is bought and does not deliver. By default 0. */
+  defaultPenalty?: number;
+  /** Both are 60,000 by default. A phase ends sooner once everyone has answered. */
+  bidWindowMs?: number;
+  deliveryWindowMs?: number;
+}
+
+export interface OpenOptions {
+  /** The same key and order always name the same round, so a retry cannot buy twice. By default, random. */
+  idempotencyKey?: string;
+  /** Opens only if the round cannot cost more than this, such as a quote's `maxCostMinor`. */
+  maxCostMinor?: number | null;
+}
+
+export interface AnalystClient {
+  /** The terms that an order would get, and the most that it could cost. It opens nothing. */
+  quote(order: RoundOrder): Promise<Quote>;
+  open(order: RoundOrder, options?: OpenOptions): Promise<RoundView>;
+  show(round: string): Promise<RoundView>;
+  /** Yields the round whenever it changes, until it has ended. It outlasts outages. */
+  watch(round: string): AsyncIterable<RoundView>;
+  /** The round once it has settled or been cancelled. */
+  ended(round: string): Promise<RoundView>;
+  /** This analyst's rounds, oldest first. The operator sees everyone's. */
+  list(): Promise<RoundView[]>;
+  /** Possible until the awards are out. The cancellation stays on record. */
+  cancel(round: string, reason?: string): Promise<RoundView>;
+  /** The lines of an ended round's `transcript.jsonl`, each with its line break. */
+  transcript(round: string): AsyncIterable<string>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,66 @@
+// `#protocol`: the wire format, keys and signatures.
+
+export { canonicalJson } from "./canonical-json.js";
+export { type EventOf, type RoundEvent, roundEvent, transcriptLine } from "./events.js";
+export * as field from "./fields.js";
+export {
+  count,
+  currency,
+  type Lottery,
+  label,
+  MAX_COST_MINOR,
+  MAX_OPEN_ROUNDS,
+  MAX_REQUEST_BYTES,
+  type Member,
+  member,
+  nonce,
+  publicKey,
+  type Question,
+  type Quote,
+  quote,
+  REQUEST_BURST,
+  REQUESTS_PER_SECOND,
+  type Reason,
+  type RoundResult,
+  type RoundView,
+  roundId,
+  roundView,
+  timeMs,
+  VERSION,
+} from "./fields.js";
+export { createKeyFile, readKeyFile, writeKeyFile } from "./key-file.js";
+export { isPublicKey, SigningKey, verifySignature } from "./keys.js";
+export { CommitAssembler, encodeCommit, type LogRecord, logRecord, MAX_RECORD_BYTES } from "./log-record.js";
+export * as message from "./messages.js";
+export {
+  type Announcement,
+  type AwardMessage,
+  type BidMessage,
+  type CoordinatorMessage,
+  coordinatorMessage,
+  type Decline,
+  type Estimate,
+  MAX_ENROLMENTS_PER_MESSAGE,
+  type Order,
+  order,
+  type Receipt,
+  type Refusal,
+  type Request,
+  type RequestOf,
+  type Result,
+  refusal,
+  request,
+  type Statement,
+} from "./messages.js";
+export { type EndedRound, endedRound, type Query, type ReplyBody, replyBodies } from "./replies.js";
+export {
+  bidLeaf,
+  type Content,
+  checked,
+  decodeJson,
+  digestOf,
+  isSignedBy,
+  type MessageOf,
+  Signer,
+} from "./signing.js";
+export { Subjects } from "./subjects.js";

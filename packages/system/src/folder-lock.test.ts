@@ -1,0 +1,33 @@
+import { mkdirSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT, start } from "../../../test/support/cli.js";
+import { scratchFolder } from "../../../test/support/scratch.js";
+import { lockFolder } from "./folder-lock.js";
+
+test("of many contenders at most one wins, however long the path", async () => {
+  const folder = join(scratchFolder(), "long".repeat(40));
+  mkdirSync(folder);
+  const winners = (await Promise.allSettled(Array.from({ length: 8 }, () => lockFolder(folder)))).flatMap(
+    ({ value }) => value ?? [],
+  );
+  expect(winners.length).toBeLessThanOrEqual(1);
+  const release = winners[0] ?? (await lockFolder(folder));
+  await expect(lockFolder(folder)).rejects.toMatchObject({ code: "STATE_LOCKED" });
+  await release();
+  expect(readdirSync(folder)).toEqual([]);
+});
+
+test("a paused holder keeps the lock, and a killed one loses it at once", async () => {
+  const folder = scratchFolder();
+  const script = `const { lockFolder } = await import("${ROOT}dist/services/provider-agent/src/state/folder-lock.js");
+    await lockFolder(process.argv[1]); console.log("held"); setTimeout(() => {}, 120_000);`;
+  const holder = start(process.execPath, ["--input-type=module", "-e", script, folder]);
+  await holder.prints("held");
+  holder.kill("SIGSTOP");
+  await expect(lockFolder(folder)).rejects.toMatchObject({ code: "STATE_LOCKED" });
+  holder.kill("SIGKILL");
+  await holder.ended;
+  await (await lockFolder(folder))();
+  expect(readdirSync(folder)).toEqual([]);
+});

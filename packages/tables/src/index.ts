@@ -1,0 +1,5 @@
+// `#tables`: reading data and bids.
+export { type AuctionFile, readAuctionFile } from "./auction-file.js";
+export { type Reading, readColumn } from "./column.js";
+export { readJsonFile } from "./json-file.js";
+export { openTextFile } from "./text-file.js";
