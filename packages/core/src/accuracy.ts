@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { varianceForMargin } from "./distributions.js";
+import { varianceForMargin, Z_95 } from "./distributions.js";
 import { invalidInput } from "./errors/errors.js";
+import { significant } from "./errors/text.js";
 import { parse } from "./parse.js";
 
 export const DEFAULT_CONFIDENCE = 0.95;
@@ -32,3 +33,5 @@ export function withTargetVariance<Given extends Accuracy>(
   const wanted = parse(marginSchema, { margin, confidence }, "");
   return { ...rest, targetVariance: varianceForMargin(wanted.margin, wanted.confidence) };
 }
+
+export const marginOf = (variance: number): string => `±${significant(Z_95 * Math.sqrt(variance), 3)}`;

@@ -1,31 +1,7 @@
 // `#core`: the mathematics, and the errors and text that everything shares.
 
-export { confidenceSchema, DEFAULT_CONFIDENCE, withTargetVariance } from "./accuracy.js";
-export { createProblem, type Problem } from "./auction/problem.js";
-export {
-  type Award,
-  type MatrixSolution,
-  type Solution,
-  summarise,
-  toMatrixSolution,
-  toSolution,
-} from "./auction/solution.js";
-export {
-  amountSchema,
-  costCeiling,
-  fixTerms,
-  guaranteedSurplus,
-  guaranteeSchema,
-  levelsSchema,
-  MAX_LEVELS,
-  meetsTarget,
-  PRECISION_SLACK,
-  participationSchema,
-  type Terms,
-  type TermsInput,
-  termsInputSchema,
-  varianceSchema,
-} from "./auction/terms.js";
+export { confidenceSchema, DEFAULT_CONFIDENCE, marginOf, withTargetVariance } from "./accuracy.js";
+export * from "./auction/rules.js";
 export { normalMultiplier, Z_95 } from "./distributions.js";
 export { DataError } from "./errors/data-error.js";
 export { assert, type ErrorCode, hasCode, invalidInput, messageOf, NoisebidError } from "./errors/errors.js";
@@ -56,4 +32,5 @@ export { pool } from "./pooling.js";
 export { type PrivacyLoss, PrivacySpend, zcdpToEpsilonUp } from "./privacy/accounting.js";
 export { calibrate, type Domain, largestVariance, PrivateMean, SampleMean } from "./privacy/estimator.js";
 export { secureRandom } from "./privacy/random.js";
+export * from "./questions/index.js";
 export { Sum, sum } from "./sum.js";

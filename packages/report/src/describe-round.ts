@@ -1,9 +1,16 @@
 // A round in words, for the terminal and the report alike.
 
-import { type ErrorCode, formatMoney, NoisebidError, plural, quote, significant, Z_95 } from "#core";
+import {
+  type ErrorCode,
+  formatMoney,
+  marginOf,
+  NoisebidError,
+  plural,
+  quote,
+  significant,
+  Z_95,
+} from "#core";
 import type { Quote, RoundResult, RoundView } from "#protocol";
-
-export const marginOf = (variance: number): string => `±${significant(Z_95 * Math.sqrt(variance), 3)}`;
 
 /** With as many decimals as the standard error makes meaningful. */
 export function toAccuracy(value: number, variance: number): string {

@@ -1,7 +1,6 @@
 // `#report`: a round in words, for a terminal or a page.
 export {
   failureOf,
-  marginOf,
   progressOf,
   resultFacts,
   targetOf,

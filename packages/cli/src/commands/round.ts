@@ -1,8 +1,8 @@
 import { pipeline } from "node:stream/promises";
 import type { AnalystClient, RoundOrder } from "#client";
-import { formatMoney, invalidInput } from "#core";
+import { formatMoney, invalidInput, marginOf } from "#core";
 import type { Quote, RoundView } from "#protocol";
-import { failureOf, marginOf, progressOf, resultFacts, termFacts, toAccuracy, warningsFor } from "#report";
+import { failureOf, progressOf, resultFacts, termFacts, toAccuracy, warningsFor } from "#report";
 import { noTarget } from "../auction-input.js";
 import { exitCodeFor } from "../failure.js";
 import { withClient } from "../market-client.js";

@@ -1,6 +1,5 @@
-import { type Solution, significant, toSolution } from "#core";
+import { marginOf, type Solution, significant, toSolution } from "#core";
 import { allocate, parseAuction } from "#core/solver";
-import { marginOf } from "#report";
 import { noTarget, readAuction } from "../auction-input.js";
 import { facts, printJson, solverProgress, table, withProgress } from "../output.js";
 import type { DecimalFlag, JsonFlag, TermFlags } from "../program/options.js";

@@ -1,8 +1,8 @@
-import { formatMinor, formatMoney, fromMinor, plural, printable, significant } from "#core";
+import { formatMinor, formatMoney, fromMinor, marginOf, plural, printable, significant } from "#core";
 import type { RoundView } from "#protocol";
 import type { RoundState } from "#round";
 import { auctionOf, viewOf } from "#round";
-import { intervalOf, marginOf, targetOf, termFacts, toAccuracy, warningsFor } from "../describe-round.js";
+import { intervalOf, targetOf, termFacts, toAccuracy, warningsFor } from "../describe-round.js";
 import { gaussianFootnote, SALE_HEADINGS, type Sale, saleCells, salesOf } from "../sales.js";
 import { costPlot, forestPlot, pricesAround, supplyPlot } from "./charts.js";
 import { type Html, html } from "./html.js";

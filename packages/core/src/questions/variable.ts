@@ -1,0 +1,30 @@
+/** An entry of the market's dictionary. All of it is public, and none of it comes from anyone's rows. */
+export type Variable = NumberVariable | CategoryVariable;
+
+export interface NumberVariable {
+  name: string;
+  kind: "number";
+  low: number;
+  high: number;
+  unit?: string | undefined;
+  label?: string | undefined;
+}
+
+export interface CategoryVariable {
+  name: string;
+  kind: "category";
+  categories: string[];
+  label?: string | undefined;
+}
+
+/** Some rows of private data, column by column. A batch may be reused once the next is asked for. */
+export interface RowBatch {
+  length: number;
+  /** For each variable asked for: its number, not yet clamped, or its category's index. NaN is missing. */
+  values: Float64Array[];
+  /** Whose each row is, where "" is nobody's and is left out; `null` where every row is a person of its own. */
+  people: string[] | null;
+}
+
+/** Reads all of a provider's rows afresh. No value makes it fail: one that cannot be read is missing. */
+export type RowSource = (variables: readonly Variable[], signal?: AbortSignal) => AsyncIterable<RowBatch>;
