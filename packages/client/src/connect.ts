@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { operatorOver } from "#coordinator";
 import { parse } from "#core";
 import { publicKey, readKeyFile, Signer } from "#protocol";
 import type { Role } from "#transport";
 import { brokerOptionsShape, connectToBroker } from "#transport";
 import { analystOver } from "./analyst.js";
+import { operatorOver } from "./operator.js";
 import type { OperatorClient } from "./operator-types.js";
 import { Session } from "./session.js";
 import type { AnalystClient, ClientOptions } from "./types.js";

@@ -1,6 +1,5 @@
 // `#coordinator`: the service, and its state machine for the simulator.
 
-export { operatorOver } from "./client/operator.js";
 export { startCoordinator } from "./coordinator.js";
 export type { Coordinator, CoordinatorOptions } from "./options.js";
 export { awardFor } from "./round/answers.js";

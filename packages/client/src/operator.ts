@@ -1,9 +1,11 @@
 import { z } from "zod";
-import type { OperatorClient, Session } from "#client";
-import { analystOver, readLedger } from "#client";
 import { parse } from "#core";
 import type { ReplyBody } from "#protocol";
 import { MAX_ENROLMENTS_PER_MESSAGE, member } from "#protocol";
+import { analystOver } from "./analyst.js";
+import { readLedger } from "./ledger.js";
+import type { OperatorClient } from "./operator-types.js";
+import type { Session } from "./session.js";
 
 const newcomers = z.array(member.extend({ rows: member.shape.rows.default(null) }));
 
