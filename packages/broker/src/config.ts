@@ -32,8 +32,14 @@ ${tls ? `tls { cert_file: ${text(tls.certFile)}, key_file: ${text(tls.keyFile)},
 # A frozen coordinator swallows its share of requests and logins until the broker drops it.
 ping_interval: "30s"
 
-# By default a write is acknowledged up to two minutes before it reaches the disk.
-jetstream { store_dir: ${text(storeDir)}, sync_interval: always }
+jetstream {
+  store_dir: ${text(storeDir)}
+  # By default a write is acknowledged up to two minutes before it reaches the disk.
+  sync_interval: always
+  # Only the disk limits the log. The default is 75% of the space free at start, against which the log itself counts.
+  # Nothing is reserved.
+  max_file_store: 1024TB
+}
 
 accounts {
   ${MARKET_ACCOUNT} { jetstream: enabled, users: [{ nkey: ${coordinator.publicKey} }] }
