@@ -9,7 +9,8 @@ test("the broker's limit on storage does not depend on the space that was free w
   const connection = await connectToBroker(market.access, market.key);
   onTestFinished(() => connection.close());
   const { blocks, bsize } = statfsSync(market.folder);
-  const wholeDisk = { name: "whole-disk", max_bytes: blocks * bsize };
+
   const { streams } = await jetstreamManager(connection);
-  expect((await streams.add(wholeDisk)).config).toMatchObject(wholeDisk);
+  const { config } = await streams.add({ name: "whole-disk", max_bytes: blocks * bsize });
+  expect(config.max_bytes).toBe(blocks * bsize);
 });
