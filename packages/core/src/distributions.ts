@@ -26,17 +26,58 @@ function upperGamma(shape: number, x: number): number {
 export const chiSquaredTail = (statistic: number, degreesOfFreedom: number): number =>
   upperGamma(degreesOfFreedom / 2, statistic / 2);
 
-/** The z with P(|Z| ≤ z) = confidence, for a standard normal Z. */
-export function normalMultiplier(confidence: number): number {
+/** The regularised incomplete beta function, from the continued fraction DLMF 8.17.22. */
+function incompleteBeta(a: number, b: number, x: number): number {
+  if (x > (a + 1) / (a + b + 2)) return 1 - incompleteBeta(b, a, 1 - x);
+  let fraction = 1;
+  for (let m = 20 + Math.ceil(2 * Math.sqrt(a + b)); m >= 0; m--) {
+    const even = ((m + 1) * (b - m - 1) * x) / ((a + 2 * m + 1) * (a + 2 * m + 2));
+    const odd = ((a + m) * (a + b + m) * x) / ((a + 2 * m) * (a + 2 * m + 1));
+    fraction = 1 - odd / (1 + even / fraction);
+  }
+  const logBeta = logGamma(a) + logGamma(b) - logGamma(a + b);
+  return Math.exp(a * Math.log(x) + b * Math.log1p(-x) - logBeta) / (a * fraction);
+}
+
+/** The least x from 0 to `high` that is far enough, by bisection. */
+function leastThat(isFarEnough: (x: number) => boolean, high: number): number {
   let low = 0;
-  let high = 10;
   for (let step = 0; step < 60; step++) {
     const middle = (low + high) / 2;
-    if (chiSquaredTail(middle * middle, 1) > 1 - confidence) low = middle;
-    else high = middle;
+    if (isFarEnough(middle)) high = middle;
+    else low = middle;
   }
   return high;
 }
+
+/** The z with P(|Z| ≤ z) = confidence, for a standard normal Z. */
+export const normalMultiplier = (confidence: number): number =>
+  leastThat((z) => chiSquaredTail(z * z, 1) <= 1 - confidence, 10);
+
+/** The t with P(|T| ≤ t) = confidence, for Student's T. The degrees of freedom need not be whole. */
+export function studentMultiplier(confidence: number, degrees: number): number {
+  // With T = √degrees · tan(angle), the search is over a bounded range.
+  const tail = (angle: number): number => incompleteBeta(degrees / 2, 0.5, Math.cos(angle) ** 2);
+  return Math.sqrt(degrees) * Math.tan(leastThat((angle) => tail(angle) <= 1 - confidence, Math.PI / 2));
+}
+
+/**
+ * The standard normal value that is as rare as an error of `x` standard deviations, where the error is the sum of
+ * 1/`heaviness` equal Laplace draws: 1 is a single draw, and 0 is normal. This is the saddlepoint approximation r*
+ * (Barndorff-Nielsen 1986), which stays accurate far into the tails.
+ */
+export function normalScore(x: number, heaviness: number): number {
+  const size = Math.abs(x);
+  if (heaviness < 1e-9 || size < 1e-4) return size;
+  const tilt = (2 * size) / (1 + Math.sqrt(1 + 2 * heaviness * size * size));
+  const pull = (heaviness * tilt * tilt) / 2;
+  const root = Math.sqrt(2 * (tilt * size + Math.log1p(-pull) / heaviness));
+  return root + Math.log((size * Math.sqrt(1 + pull)) / root) / root;
+}
+
+/** The inverse of `normalScore`: what stands in for the normal multiplier `z` under Laplace noise. */
+export const heavyMultiplier = (z: number, heaviness: number): number =>
+  leastThat((x) => normalScore(x, heaviness) >= z, 40);
 
 export const Z_95 = 1.959963984540054;
 

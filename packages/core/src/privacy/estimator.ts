@@ -1,8 +1,8 @@
 // A provider's estimate of a bounded mean, at a given total variance: sampling plus noise.
-import { LOSS_UNIT, type PrivacyLoss, toLossUnitsUp } from "./accounting.js";
-import { sampleDiscreteGaussian } from "./gaussian.js";
-import { sampleDiscreteLaplace } from "./laplace.js";
+import { sum } from "../sum.js";
+import type { PrivacyLoss } from "./accounting.js";
 import { type RandomWords, sampleUniformBelow } from "./random.js";
+import { GRID_STEPS, lossAt, type NoisyLoss, PrivateTotals, toGrid } from "./totals.js";
 
 /** The public facts about the quantity to be averaged. */
 export interface Domain {
@@ -14,10 +14,6 @@ export interface Domain {
 /** The most variance that values between the bounds can have. */
 export const largestVariance = ([lo, hi]: [number, number]): number => (hi - lo) ** 2 / 4;
 
-/** Rows are rounded to this many steps between the bounds, which is then the sensitivity of their sum. */
-const GRID_STEPS = 2 ** 32;
-const SENSITIVITY = BigInt(GRID_STEPS);
-
 /** How a level would be met. It is made from public facts alone, and never sees a value. */
 export interface Calibration {
   /** The rows that go into the estimate. */
@@ -25,10 +21,7 @@ export interface Calibration {
   loss: PrivacyLoss;
 }
 
-/**
- * `null` where `rows` rows cannot meet the level. The loss is fixed first, as a short decimal, and the noise's
- * scale is derived from it exactly: the account is then exact, and the variance right to eleven digits.
- */
+/** `null` where `rows` rows cannot meet the level. */
 export function calibrate(
   noise: PrivacyLoss["noise"],
   domain: Domain,
@@ -42,51 +35,28 @@ export function calibrate(
   }
   const noiseVariance = variance - populationVariance / rows;
   if (!(noiseVariance > variance * 1e-12)) return null;
-  const signalToNoise = ((bounds[1] - bounds[0]) / rows) ** 2 / noiseVariance;
-  const shortDecimal = (value: number): number => Number(value.toPrecision(12));
-  const loss: PrivacyLoss =
-    noise === "laplace"
-      ? { noise, epsilon: shortDecimal(Math.sqrt(2 * signalToNoise)) }
-      : { noise, rho: shortDecimal(signalToNoise / 2) };
-  return signalToNoise > 0 && Number.isFinite(2 * signalToNoise) ? { rows, loss } : null;
+  const loss = lossAt(noise, 1, noiseVariance * (rows / (bounds[1] - bounds[0])) ** 2);
+  return loss && { rows, loss };
 }
-
-/** A clamped value as a whole number of grid steps. No floating point follows until the noise is added. */
-function toGrid(value: number, [lo, hi]: Domain["bounds"]): bigint {
-  return BigInt(Math.round(Math.min(1, Math.max(0, (value - lo) / (hi - lo))) * GRID_STEPS));
-}
-
-const meanFromGrid = (total: bigint, rows: number, [lo, hi]: Domain["bounds"]): number =>
-  lo + (hi - lo) * (Number(total) / GRID_STEPS / rows);
 
 /** Sums rows as they stream past. The sum leaves only through `release`. */
 export class PrivateMean {
   rows = 0;
-  #total = 0n;
-  readonly #bounds: Domain["bounds"];
+  readonly #total = new PrivateTotals(1);
+  readonly #low: number;
+  readonly #high: number;
 
   constructor({ bounds }: Domain) {
-    this.#bounds = bounds;
+    [this.#low, this.#high] = bounds;
   }
 
   add(value: number): void {
-    this.#total += toGrid(value, this.#bounds);
+    this.#total.add(0, toGrid(value, this.#low, this.#high, GRID_STEPS));
     this.rows++;
   }
 
-  /** The result is never clamped: that would bias it. */
-  release(loss: Exclude<PrivacyLoss, { noise: "none" }>, random: RandomWords): number {
-    const noise =
-      loss.noise === "laplace"
-        ? sampleDiscreteLaplace(
-            { numerator: SENSITIVITY * LOSS_UNIT, denominator: toLossUnitsUp(loss.epsilon) },
-            random,
-          )
-        : sampleDiscreteGaussian(
-            { numerator: SENSITIVITY ** 2n * LOSS_UNIT, denominator: 2n * toLossUnitsUp(loss.rho) },
-            random,
-          );
-    return meanFromGrid(this.#total + noise, this.rows, this.#bounds);
+  release(loss: NoisyLoss, random: RandomWords): number {
+    return this.#low + (this.#high - this.#low) * (this.#total.release(loss, random)[0]! / this.rows);
   }
 }
 
@@ -111,7 +81,8 @@ export class SampleMean {
   }
 
   release(): number {
-    const total = this.#kept.reduce((sum, value) => sum + toGrid(value, this.#bounds), 0n);
-    return meanFromGrid(total, this.#kept.length, this.#bounds);
+    const [low, high] = this.#bounds;
+    const total = sum(this.#kept.map((value) => toGrid(value, low, high, GRID_STEPS)));
+    return low + (high - low) * (total / GRID_STEPS / this.#kept.length);
   }
 }

@@ -1,0 +1,195 @@
+// From sites' answers to what an analyst is told, for questions and for columns alike.
+import { sum } from "../sum.js";
+import type {
+  Aim,
+  Analysis,
+  ColumnAnswer,
+  ColumnDesign,
+  Design,
+  Difference,
+  Disagreement,
+  Figure,
+  Interval,
+  SiteAnswer,
+} from "./analysis.js";
+import { spreadBetweenSites, testAgreement } from "./disagreement.js";
+import { type Group, type Reading, rangeOf, readGroups } from "./groups.js";
+import { clamp, type Found, findingOf, type Method, methodOf, TOO_FEW } from "./pooled.js";
+import { quantileDifference } from "./quantiles.js";
+import { type Question, variableOf } from "./question.js";
+
+const FALSE_ALARM_RATE = 0.01;
+
+/** The auction meets its target to about twelve digits. */
+const MARGIN_SLACK = 1e-9;
+
+/** Beyond any honest value. Cutting a hostile one to this keeps every product finite. */
+const VALUE_RANGE: Interval = [-1e60, 1e60];
+
+/** What differs between a question and a column. */
+interface Study<Site> {
+  aim: Aim;
+  method: Method;
+  kind: Question["kind"];
+  /** The guess at the standard deviation within a group. */
+  sd: number;
+  /** The bounds that values were clamped to, where that can move the figure. */
+  bounds: Interval | null;
+  /** Where a pooled figure must lie. */
+  range: Interval;
+  gain(site: Site): number;
+  read(method: Method, sites: readonly Site[], weights: readonly number[]): Group[];
+}
+
+function weightsOf<Site>(study: Study<Site>, sites: readonly Site[]): number[] {
+  const gains = sites.map(study.gain);
+  const total = sum(gains);
+  return gains.map((gain) => gain / total);
+}
+
+/** Near a bound, or within reach of one. Many things are truly near zero, so there only reach counts. */
+function boundReached({ estimate, promised }: Found, [low, high]: Interval): Figure["atBound"] {
+  const place = (estimate - low) / (high - low);
+  if (place >= 0.95 || (place >= 0.75 && promised[1] >= high)) return "high";
+  return (place <= 0.05 && low !== 0) || (place <= 0.25 && promised[0] <= low) ? "low" : null;
+}
+
+function figuresOf<Site>({ aim, bounds }: Study<Site>, groups: readonly Group[]): Figure[] {
+  return groups.flatMap(({ name, readings }) =>
+    readings.map(({ category, at, found }) => ({
+      group: name,
+      category,
+      at,
+      ...(found ?? TOO_FEW),
+      marginMet: found !== null && found.margin <= aim.margin * (1 + MARGIN_SLACK),
+      atBound: found && bounds && boundReached(found, bounds),
+    })),
+  );
+}
+
+function differencesOf<Site>({ method, range }: Study<Site>, groups: readonly Group[]): Difference[] {
+  const base = groups.find(({ readings }) => readings[0]!.found) ?? groups[0]!;
+  const difference = (own: Reading, from: Reading): Found | null => {
+    if (!own.found || !from.found) return null;
+    if (own.at !== null) return quantileDifference(own.found, from.found);
+    return findingOf(method, range, own.pooled!, from.pooled!);
+  };
+  return groups
+    .filter((group) => group !== base)
+    .flatMap(({ name, readings }) =>
+      readings.map((reading, i) => ({
+        group: name!,
+        from: base.name!,
+        category: reading.category,
+        at: reading.at,
+        ...(difference(reading, base.readings[i]!) ?? TOO_FEW),
+      })),
+    );
+}
+
+/** The most that the standard deviation within a group can be, given its figure. Cells do not show the real one. */
+function sdSeen<Site>({ kind, sd, bounds }: Study<Site>, figures: readonly Figure[]): number | null {
+  const [low, high] = bounds ?? [0, 1];
+  const middles = figures.flatMap(({ promised }) => (promised ? clamp((low + high) / 2, promised) : []));
+  if (kind === "count" || middles.length === 0) return null;
+  if (kind === "quantile") return sd;
+  const most = Math.sqrt(Math.max(0, ...middles.map((middle) => (high - middle) * (middle - low))));
+  return kind === "mean" ? Math.min(sd, most) : most;
+}
+
+function conclude<Site extends { name: string }>(study: Study<Site>, sites: readonly Site[]): Analysis {
+  const { method, kind } = study;
+  const weights = weightsOf(study, sites);
+  const groups = study.read(method, sites, weights);
+  const figures = figuresOf(study, groups);
+  const alone = (site: Site): Figure[] =>
+    figuresOf(study, study.read({ ...method, siteVariance: 0 }, [site], [1]));
+
+  // The second of two shares only mirrors the first, and sites' counts differ as a matter of course.
+  const mirrored = kind === "share" && groups[0]!.readings.length === 2;
+  const comparable = groups
+    .flatMap(({ readings }) => readings)
+    .flatMap(({ pooled }, figure) => (pooled ? { figure, parts: pooled.parts } : []))
+    .filter(({ figure }) => sites.length > 1 && kind !== "count" && !(mirrored && figure % 2 === 1));
+
+  const findDisagreement = (): Disagreement | null => {
+    const tests = comparable.map(({ figure, parts }) => ({
+      figure,
+      ...testAgreement(parts, method.siteVariance),
+    }));
+    const [worst] = tests.sort((a, b) => b.q - a.q);
+    if (!worst || worst.pValue * tests.length >= FALSE_ALARM_RATE) return null;
+    const { figure, outlier } = worst;
+    const pValue = worst.pValue * tests.length;
+    if (sites.length === 2) return { pValue, figure, site: null, alone: null, without: null };
+    const others = sites.toSpliced(outlier, 1);
+    const without = figuresOf(study, study.read(method, others, weightsOf(study, others)))[figure]!;
+    return { pValue, figure, site: sites[outlier]!.name, alone: alone(sites[outlier]!)[figure]!, without };
+  };
+
+  const ownFinding = (site: Site): NonNullable<Analysis["bySite"]>[number] => {
+    const { estimate, interval, promised, margin, reason } = alone(site)[0]!;
+    return { site: site.name, estimate, interval, promised, margin, reason };
+  };
+
+  const shares = groups.flatMap(({ share }) => share ?? []);
+  return {
+    basis: method.census ? "census" : sites.length > 1 ? "across sites" : "one site",
+    marginMet: figures.every(({ marginMet }) => marginMet),
+    figures,
+    differences: differencesOf(study, groups),
+    curves: groups.flatMap(({ name, points }) => (points ? { group: name, points } : [])),
+    weights: sites.map(({ name }, i) => ({ site: name, weight: weights[i]! })),
+    bySite: figures.length === 1 ? sites.map(ownFinding) : null,
+    seen: {
+      share: shares.length > 0 ? Math.max(1e-6, Math.min(...shares)) : null,
+      sd: sdSeen(study, figures),
+      siteSd:
+        comparable.length > 0 ? Math.max(...comparable.map(({ parts }) => spreadBetweenSites(parts))) : null,
+    },
+    disagreement: findDisagreement(),
+    atBound: figures.find(({ atBound }) => atBound)?.atBound ?? null,
+  };
+}
+
+/** The figures and intervals of a question, from the cells that sites delivered. */
+export function analyse(design: Design, sites: readonly SiteAnswer[]): Analysis {
+  const { question, censusPeople } = design;
+  const { kind, sd } = question;
+  const method = methodOf(design, censusPeople !== null || kind === "count");
+  const variable = variableOf(question, question.variable);
+  const study: Study<SiteAnswer> = {
+    aim: design,
+    method,
+    kind,
+    sd,
+    bounds: kind !== "share" && variable?.kind === "number" ? [variable.low, variable.high] : null,
+    range: rangeOf(question),
+    gain: ({ people, variance }) => (method.census ? people : 1 / (variance + method.siteVariance)),
+    read: (...among) => readGroups(design, ...among),
+  };
+  return conclude(study, sites);
+}
+
+/** The same for the mean of a column. Like `pool`, it does not cut the figure to the bounds. */
+export function analyseColumn(design: ColumnDesign, sites: readonly ColumnAnswer[]): Analysis {
+  const { bounds, populationVariance } = design;
+  const range: Interval = [-Infinity, Infinity];
+  const read: Study<ColumnAnswer>["read"] = (method, among, weights) => {
+    const values = among.map(({ value }) => clamp(value || 0, VALUE_RANGE));
+    const estimate = sum(values.map((value, i) => value * weights[i]!));
+    const parts = among.map(({ rows, variance, noise: kind }, i) => {
+      const noise = kind === "none" || rows < 1 ? 0 : Math.max(0, variance - populationVariance / rows);
+      const laplace = kind === "laplace" ? noise ** 2 : 0;
+      const residual = values[i]! - estimate;
+      return { weight: weights[i]!, presence: 1, residual, sampling: variance - noise, noise, laplace };
+    });
+    const pooled = among.length > 0 ? { estimate, parts } : null;
+    const reading = { category: null, at: null, pooled, found: pooled && findingOf(method, range, pooled) };
+    return [{ name: null, share: null, readings: [reading], points: null }];
+  };
+  const method = methodOf(design, false);
+  const gain = ({ variance }: ColumnAnswer): number => 1 / (variance + method.siteVariance);
+  const sd = Math.sqrt(populationVariance);
+  return conclude({ aim: design, method, kind: "mean", sd, bounds, range, gain, read }, sites);
+}

@@ -1,0 +1,63 @@
+// Whether sites differ by more than sampling and noise explain, and by how much.
+import { chiSquaredTail, normalScore } from "../distributions.js";
+import { sum } from "../sum.js";
+import { leverages, type Part } from "./pooled.js";
+
+/** Far beyond any doubt, and small enough to square. */
+const MOST_DEVIATIONS = 1e6;
+
+interface Deviation {
+  /** The site's residual in standard deviations, and how heavy that residual's tails are. */
+  size: number;
+  heaviness: number;
+  /** Its share of the degrees of freedom. */
+  freedom: number;
+  /** 1/variance of the site's own figure. */
+  precision: number;
+}
+
+/** A residual holds the site's own error, less its part of everyone's. */
+function deviations(parts: readonly Part[], siteVariance: number): Deviation[] {
+  const leverage = leverages(parts);
+  const presences = parts.map(({ presence }) => Math.max(0, presence));
+  const variances = parts.map(
+    ({ sampling, noise }, i) => noise + presences[i]! * (sampling + presences[i]! * siteVariance),
+  );
+  const allVariance = sum(parts.map(({ weight }, i) => weight ** 2 * variances[i]!));
+  const allLaplace = sum(parts.map(({ weight, laplace }) => weight ** 4 * laplace));
+  return parts.map(({ weight, residual, laplace }, i) => {
+    const [own, presence, freedom] = [variances[i]!, presences[i]!, 1 - leverage[i]!];
+    const variance = freedom ** 2 * own + presence ** 2 * Math.max(0, allVariance - weight ** 2 * own);
+    if (!(variance > 0 && own > 0)) return { size: 0, heaviness: 0, freedom, precision: 0 };
+    const squares = freedom ** 4 * laplace + presence ** 4 * Math.max(0, allLaplace - weight ** 4 * laplace);
+    return {
+      size: Math.min(MOST_DEVIATIONS, Math.abs(residual) / Math.sqrt(variance)),
+      heaviness: Math.min(1, squares / variance / variance),
+      freedom,
+      precision: presence ** 2 / own,
+    };
+  });
+}
+
+/**
+ * Cochran's test, on residuals that are first mapped to the normal values that are as rare: Laplace noise would
+ * otherwise set it off several times too often. `outlier` is the index of the site with the rarest.
+ */
+export function testAgreement(
+  parts: readonly Part[],
+  siteVariance: number,
+): { pValue: number; q: number; outlier: number } {
+  const all = deviations(parts, siteVariance);
+  const scores = all.map(({ size, heaviness }) => normalScore(size, heaviness));
+  const q = sum(all.map(({ freedom }, i) => freedom * scores[i]! ** 2));
+  const outlier = scores.reduce((rarest, score, i) => (score > scores[rarest]! ? i : rarest), 0);
+  return { pValue: chiSquaredTail(q, parts.length - 1), q, outlier };
+}
+
+/** The standard deviation between sites, by the method of moments (DerSimonian and Laird 1986). */
+export function spreadBetweenSites(parts: readonly Part[]): number {
+  const all = deviations(parts, 0);
+  const excess = sum(all.map(({ size, freedom }) => freedom * (size ** 2 - 1)));
+  const precision = sum(all.map((each) => each.freedom * each.precision));
+  return excess > 0 && precision > 0 ? Math.sqrt(excess / precision) : 0;
+}

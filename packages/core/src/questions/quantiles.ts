@@ -1,0 +1,37 @@
+// Quantiles, read off the cumulative shares at the edges of the bins.
+import type { Interval } from "./analysis.js";
+import type { Found } from "./pooled.js";
+
+/** Noise can make the shares fall. Sorting them mends that, and never moves them further from the truth. */
+export const rearranged = (shares: readonly number[]): number[] => shares.toSorted((a, b) => a - b);
+
+/** Where rising shares reach `at`, in bins from the first edge: 2.5 is the middle of the third. */
+export function crossing(shares: readonly number[], at: number): number {
+  const above = shares.findIndex((share) => share >= at);
+  return above - (shares[above]! - at) / (shares[above]! - shares[above - 1]!);
+}
+
+/** The value at a place between two entries. */
+export function interpolate(values: ArrayLike<number>, place: number): number {
+  const whole = Math.min(values.length - 2, Math.floor(place));
+  return values[whole]! + (place - whole) * (values[whole + 1]! - values[whole]!);
+}
+
+/** The bins in which a band of cumulative shares lets the quantile lie. The band starts at 0 and ends at 1. */
+export function invertBand(edges: readonly number[], band: readonly Interval[], at: number): Interval {
+  return [
+    edges[band.findIndex(([, high]) => high >= at) - 1]!,
+    edges[band.findLastIndex(([low]) => low <= at) + 1]!,
+  ];
+}
+
+/** One quantile less another. Their intervals are lopsided, so each side is combined apart (Zou and Donner 2008). */
+export function quantileDifference(own: Found, from: Found): Found {
+  const estimate = own.estimate - from.estimate;
+  const combined = (which: "interval" | "promised"): Interval => [
+    estimate - Math.hypot(own.estimate - own[which][0], from[which][1] - from.estimate),
+    estimate + Math.hypot(own[which][1] - own.estimate, from.estimate - from[which][0]),
+  ];
+  const margin = Math.hypot(own.margin, from.margin);
+  return { estimate, interval: combined("interval"), promised: combined("promised"), margin, reason: null };
+}
