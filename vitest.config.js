@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
-import { defineConfig } from "vitest/config";
+import { defaultExclude, defineConfig } from "vitest/config";
 import manifest from "./package.json" with { type: "json" };
 
 // A door leads to the build when noisebid runs, and to the source in a test.
@@ -11,11 +11,14 @@ const alias = Object.entries(manifest.imports)
     replacement: fileURLToPath(new URL(built.replace("dist/", "").replace(/js$/, "ts"), import.meta.url)),
   }));
 
-const project = (name, include, timeoutMs) => ({
+const NEEDS_POSTGRES = "packages/tables/src/sources/postgres/*.test.ts";
+
+const project = (name, include, timeoutMs, exclude = []) => ({
   resolve: { alias },
   test: {
     name,
     include,
+    exclude: [...defaultExclude, ...exclude],
     testTimeout: timeoutMs,
     hookTimeout: timeoutMs,
     globalSetup: "test/support/fetch-broker.ts",
@@ -26,8 +29,11 @@ export default defineConfig({
   test: {
     maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
-      project("quick", ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts"], 120_000),
+      project("quick", ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts"], 120_000, [
+        NEEDS_POSTGRES,
+      ]),
       project("faults", ["test/faults/*.test.ts"], 180_000),
+      project("postgres", [NEEDS_POSTGRES, "test/postgres/*.test.ts"], 180_000),
       project("docker", ["test/docker/*.test.ts"], 600_000),
       project("browser", ["test/browser/*.test.ts"], 180_000),
       project("package", ["test/package/*.test.ts"], 600_000),

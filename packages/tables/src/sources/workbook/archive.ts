@@ -1,0 +1,140 @@
+// A workbook is a zip archive of XML parts.
+import { StringDecoder } from "node:string_decoder";
+import { crc32 } from "node:zlib";
+import { Parser } from "saxen";
+import { type Entry, openPromise, type ZipFile } from "yauzl";
+import { assert, DataError, NoisebidError } from "#core";
+import type { Place } from "../source.js";
+import { refuseIfSwollen } from "../unpacking.js";
+
+const MAX_PARTS = 10_000;
+const MAX_HELD_MIB = 256;
+/** Far more than the 32,767 characters of Excel's longest cell. */
+const MAX_BYTES_BETWEEN_TAGS = 2 ** 20;
+const MAX_DEPTH = 100;
+
+/** Their values are still escaped. */
+export type Attributes = Record<string, string | undefined>;
+
+/** Names come without their namespace prefix. */
+export interface XmlHandler {
+  open(name: string, attributes: () => Attributes): void;
+  text?(text: string): void;
+  close?(name: string): void;
+}
+
+const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+
+/** Undoes XML's escapes, and Excel's own _x000D_. */
+export function unescaped(text = ""): string {
+  if (!text.includes("&") && !text.includes("_x")) return text;
+  return text.replace(/&(\w+);|&#(x?[\da-fA-F]+);|_(x[\da-fA-F]{4})_/g, (whole, name, reference, excel) =>
+    name ? (ENTITIES[name] ?? whole) : String.fromCodePoint(Number(`0${reference ?? excel}`)),
+  );
+}
+
+const localName = (name: string): string => (name.length > 2 ? name.slice(name.indexOf(":") + 1) : name);
+
+/** The libraries' own words can quote the text. */
+function explain({ path, signal }: Place, error: unknown): NoisebidError {
+  signal?.throwIfAborted();
+  if (error instanceof NoisebidError) return error;
+  return new DataError(
+    path,
+    null,
+    "this workbook is damaged or cut short. Open it in Excel and save it again.",
+  );
+}
+
+export class Archive {
+  readonly #place: Place;
+  readonly #zip: ZipFile;
+  /** By name in lower case, which is how parts are compared. */
+  readonly #parts = new Map<string, Entry>();
+
+  private constructor(place: Place, zip: ZipFile) {
+    this.#place = place;
+    this.#zip = zip;
+  }
+
+  static async open(place: Place): Promise<Archive> {
+    let archive: Archive | undefined;
+    try {
+      archive = new Archive(place, await openPromise(place.path, { autoClose: false }));
+      if (archive.#zip.entryCount > MAX_PARTS)
+        throw archive.refusal(`this archive holds more than ${MAX_PARTS.toLocaleString("en-US")} files.`);
+      for await (const entry of archive.#zip.eachEntry())
+        archive.#parts.set(entry.fileName.toLowerCase(), entry);
+      return archive;
+    } catch (error) {
+      archive?.close();
+      throw explain(place, error);
+    }
+  }
+
+  has(part: string): boolean {
+    return this.#parts.has(part.toLowerCase());
+  }
+
+  /** Feeds a part to the handler, and pauses after each piece. */
+  async *stream(part: string, handler: XmlHandler): AsyncGenerator<void> {
+    let bytesSinceTag = 0;
+    let depth = 0;
+    const parser = new Parser()
+      .on("openTag", (name, attributes) => {
+        bytesSinceTag = 0;
+        assert(++depth <= MAX_DEPTH, "the XML is shallow");
+        handler.open(localName(name), attributes);
+      })
+      .on("closeTag", (name) => {
+        depth--;
+        handler.close?.(localName(name));
+      })
+      .on("text", (text) => handler.text?.(unescaped(text)))
+      .on("cdata", (text) => handler.text?.(text));
+    try {
+      const entry = this.#parts.get(part.toLowerCase())!;
+      // The size is only a claim, but yauzl stops at the first byte beyond it.
+      this.refuseIfSwollen(entry.uncompressedSize);
+      const decoder = new StringDecoder();
+      let checksum = 0;
+      let held = "";
+      for await (const bytes of await this.#zip.openReadStreamPromise(entry)) {
+        this.#place.signal?.throwIfAborted();
+        checksum = crc32(bytes, checksum);
+        bytesSinceTag += bytes.length;
+        assert(bytesSinceTag <= MAX_BYTES_BETWEEN_TAGS, "a cell is short");
+        // Whole tags only: saxen misreads a ">" in an attribute that is split between two writes.
+        const xml = held + decoder.write(bytes);
+        const end = Math.max(0, xml.lastIndexOf("<"));
+        parser.write(xml.slice(0, end));
+        held = xml.slice(end);
+        yield;
+      }
+      parser.write(held).end();
+      assert(checksum === entry.crc32, "a part matches its checksum");
+      yield;
+    } catch (error) {
+      throw explain(this.#place, error);
+    }
+  }
+
+  /** For a part whose contents stay in memory. */
+  async load(part: string, handler: XmlHandler): Promise<void> {
+    if ((this.#parts.get(part.toLowerCase())?.uncompressedSize ?? 0) > MAX_HELD_MIB * 2 ** 20)
+      throw this.refusal(`this workbook holds more than ${MAX_HELD_MIB} MiB of text. Save the sheet as CSV.`);
+    for await (const _ of this.stream(part, handler));
+  }
+
+  refuseIfSwollen(unpackedBytes: number): void {
+    refuseIfSwollen(this.#place.path, this.#zip.fileSize, unpackedBytes);
+  }
+
+  refusal(cause: string, excerpt?: string): DataError {
+    return new DataError(this.#place.path, null, cause, excerpt);
+  }
+
+  close(): void {
+    this.#zip.close();
+  }
+}
