@@ -1,7 +1,8 @@
 import {
   formatMinor,
-  PRECISION_SLACK,
+  gainOf,
   quote,
+  requirement,
   type Solution,
   significant,
   sum,
@@ -36,13 +37,16 @@ export function verifyAllocation(state: RoundState, optimum: Solution): void {
     "the allocation has more lotteries than its guarantee allows",
   );
 
-  const precision = sum(
+  const gain = sum(
     bidders.flatMap(({ lottery }) =>
-      lottery!.map(({ probability, variance }) => probability / (variance ?? Infinity)),
+      lottery!.map(({ probability, variance }) =>
+        variance === null ? 0 : probability * gainOf(terms, variance),
+      ),
     ),
   );
-  const gap = optimum.requiredPrecision - precision;
-  const shortfall = gap > 2 * PRECISION_SLACK * optimum.requiredPrecision ? gap : 0;
+  const { required, slack } = requirement(terms, bidders.length);
+  const gap = required - gain;
+  const shortfall = gap > 2 * slack ? gap : 0;
   expect(
     shortfall === 0 || terms.reservePrice !== null,
     "the allocation does not reach the required precision",
@@ -74,9 +78,9 @@ export function verifyAllocation(state: RoundState, optimum: Solution): void {
   bidders.forEach(({ name, bid, lottery }, index) => {
     for (const { variance, paymentMinor } of lottery!) {
       const due = costOf(announcement, bid, variance)! + optimum.awards[index]!.surplus;
-      const slack = PRICE_TOLERANCE * (due + least / bidders.length);
+      const dust = PRICE_TOLERANCE * (due + least / bidders.length);
       expect(
-        paymentMinor >= toMinorUp(due - slack, currency) && paymentMinor <= toMinorUp(due + slack, currency),
+        paymentMinor >= toMinorUp(due - dust, currency) && paymentMinor <= toMinorUp(due + dust, currency),
         `the payment to ${quote(name)} is ${formatMinor(paymentMinor, currency)}, ` +
           `but its VCG price is ${formatMinor(toMinorUp(due, currency), currency)}`,
       );

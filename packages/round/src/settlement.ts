@@ -35,7 +35,10 @@ export function settledResult(state: RoundState, endedAtMs: number): RoundResult
   return {
     cancellation: null,
     ...pooled,
-    targetMet: pooled.variance !== null && meetsTarget(1 / pooled.variance, state.announcement.terms),
+    targetMet: meetsTarget(
+      state.announcement.terms,
+      estimates.map(({ variance }) => variance),
+    ),
     totalPaidMinor: bidders.reduce(
       (total, bidder) => total + Math.max(0, postingFor(state, bidder).amountMinor),
       0,

@@ -1,5 +1,6 @@
 // What a provider can check alone, with nothing but its own messages.
 import {
+  buysFromAll,
   commitToSeed,
   drawFrom,
   drawnOutcome,
@@ -17,7 +18,7 @@ export function expect(condition: boolean, problem: string): asserts condition {
 
 /** What a bid says an outcome costs; `null` if it does not offer it. */
 export function costOf({ terms }: Announcement, bid: BidMessage, variance: number | null): number | null {
-  if (variance === null) return terms.participation === "optional" ? 0 : null;
+  if (variance === null) return buysFromAll(terms) ? null : 0;
   return bid.costs[terms.levels.indexOf(variance)] ?? null;
 }
 

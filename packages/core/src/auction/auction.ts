@@ -3,7 +3,14 @@ import { invalidInput } from "../errors/errors.js";
 import { plural, quote } from "../errors/text.js";
 import { parse } from "../parse.js";
 import { createProblem, type Problem } from "./problem.js";
-import { fixTerms, MAX_MAGNITUDE, type Terms, type TermsInput, termsInputSchema } from "./terms.js";
+import {
+  censusBidFault,
+  fixTerms,
+  MAX_MAGNITUDE,
+  type Terms,
+  type TermsInput,
+  termsInputSchema,
+} from "./terms.js";
 
 export const MAX_BIDS = 2_000_000;
 
@@ -51,6 +58,11 @@ function badCost(place: string, level: number, cost: unknown): Error {
 const emptyMenu = (place: string): Error =>
   invalidInput(`${place}: offers no level, but participation "all" buys from every bidder.`);
 
+function requireCensusBid(terms: Terms, costs: Bid["costs"], place: string): void {
+  const fault = censusBidFault(terms, costs);
+  if (fault !== null) throw invalidInput(`${place}: ${fault}.`);
+}
+
 export function parseAuction(input: unknown, locate: BidLocator = (index) => `bids[${index}]`): Problem {
   const { bids, ...termsInput } = parse(auctionSchema, input, "auction");
   const terms = fixTerms(termsInput, bids.length);
@@ -79,6 +91,7 @@ export function parseAuction(input: unknown, locate: BidLocator = (index) => `bi
       packed[index * levels.length + column] = cost ?? Infinity;
     }
     if (offers === 0 && terms.participation === "all") throw emptyMenu(place(index));
+    if (terms.census) requireCensusBid(terms, costs as Bid["costs"], place(index));
   });
   return createProblem(terms, packed, names);
 }
@@ -98,6 +111,8 @@ export function parseMatrix(termsInput: unknown, costs: Float64Array): Problem {
       else if (cost !== Infinity) throw badCost(`row ${start / width}`, terms.levels[column]!, cost);
     }
     if (offers === 0 && terms.participation === "all") throw emptyMenu(`row ${start / width}`);
+    if (terms.census)
+      requireCensusBid(terms, [...costs.subarray(start, start + width)], `row ${start / width}`);
   }
   return createProblem(terms, costs, null);
 }

@@ -1,9 +1,8 @@
 // The LP is a multiple-choice knapsack relaxation, so greed solves it: see docs/mechanism.md.
-import { type Allocation, costAt, type Problem, totalPrecision } from "./problem.js";
+import { type Allocation, costAt, type Problem, totalGain } from "./problem.js";
 import { Supply } from "./supply.js";
-import { PRECISION_SLACK } from "./terms.js";
 
-/** Precision that the optimum leaves unbought, from one provider at one price. */
+/** Gain that the optimum leaves unbought, from one provider at one price. */
 interface Offer {
   provider: number;
   price: number;
@@ -11,7 +10,7 @@ interface Offer {
 }
 
 interface Purchase extends Omit<Allocation, "contributions"> {
-  /** Precision beyond the requirement, when the cheapest outcomes alone exceed it. */
+  /** Gain beyond the requirement, when the cheapest outcomes alone exceed it. */
   excess: number;
   /** What is left of the marginal step. */
   leftover: Offer[];
@@ -23,36 +22,35 @@ export function solveFast(problem: Problem): Allocation {
   const { excess, leftover, ...purchase } = buyCheapest(problem, supply);
   const standby = new Standby(problem, [...leftover, ...nextOffers(problem, supply)]);
 
-  const { precisions } = problem;
+  const { gains } = problem;
   const { rungs, lottery } = purchase;
   const contributions = new Float64Array(problem.providers);
   // Most providers have nothing on standby, so their replacement depends on their rung alone.
-  const replacementByRung = precisions.map((precision) => standby.cost(precision - excess));
+  const replacementByRung = gains.map((gain) => standby.cost(gain - excess));
   for (let provider = 0; provider < rungs.length; provider++) {
     contributions[provider] =
       replacementByRung[rungs[provider]!]! - costAt(problem, provider, rungs[provider]!);
   }
   for (const provider of standby.providers()) {
     const rung = rungs[provider]!;
-    let precision = precisions[rung]!;
+    let gain = gains[rung]!;
     let cost = costAt(problem, provider, rung);
     if (lottery?.provider === provider) {
-      precision += lottery.probability * (precisions[lottery.upperRung]! - precision);
+      gain += lottery.probability * (gains[lottery.upperRung]! - gain);
       cost += lottery.probability * (costAt(problem, provider, lottery.upperRung) - cost);
     }
-    contributions[provider] = standby.cost(precision - excess, provider) - cost;
+    contributions[provider] = standby.cost(gain - excess, provider) - cost;
   }
   return { ...purchase, contributions };
 }
 
 function buyCheapest(problem: Problem, supply: Supply): Purchase {
   const { hulls } = supply;
-  const { required, terms } = problem;
-  const slack = required * PRECISION_SLACK;
+  const { required, slack, terms } = problem;
   const rungs = hulls.cheapestRungs.slice();
   const whole: Purchase = { rungs, lottery: null, shortfall: 0, clearingPrice: 0, excess: 0, leftover: [] };
 
-  const missing = required - totalPrecision(problem, rungs);
+  const missing = required - totalGain(problem, rungs);
   if (missing <= slack) return { ...whole, excess: Math.max(0, -missing) };
 
   const { steps, prices } = supply.take(missing - slack);
@@ -60,7 +58,7 @@ function buyCheapest(problem: Problem, supply: Supply): Purchase {
     const provider = hulls.owners[steps[i]!]!;
     rungs[provider] = Math.max(rungs[provider]!, hulls.toRungs[steps[i]!]!);
   }
-  const overshoot = totalPrecision(problem, rungs) - required;
+  const overshoot = totalGain(problem, rungs) - required;
   if (overshoot < -slack && terms.reservePrice !== null) {
     return { ...whole, shortfall: -overshoot, clearingPrice: terms.reservePrice };
   }
@@ -71,7 +69,7 @@ function buyCheapest(problem: Problem, supply: Supply): Purchase {
 
   const provider = hulls.owners[marginal]!;
   rungs[provider] = hulls.fromRungs[marginal]!;
-  const probability = (required - totalPrecision(problem, rungs)) / supply.width(marginal);
+  const probability = (required - totalGain(problem, rungs)) / supply.width(marginal);
   return {
     ...whole,
     clearingPrice: price,
@@ -80,9 +78,9 @@ function buyCheapest(problem: Problem, supply: Supply): Purchase {
   };
 }
 
-/** Enough to replace anyone: what a provider sells and what it has on standby add up to at most 1/v₁. */
+/** Enough to replace anyone: what a provider sells and what it has on standby add up to at most the best gain. */
 function nextOffers(problem: Problem, supply: Supply): Offer[] {
-  const { steps, prices } = supply.take(problem.precisions.at(-1)!);
+  const { steps, prices } = supply.take(problem.gains.at(-1)!);
   return Array.from(steps, (step, at) => ({ step, price: prices[at]! }))
     .sort((a, b) => a.price - b.price || supply.compareTied(a.step, b.step))
     .map(({ step, price }) => ({ provider: supply.hulls.owners[step]!, price, width: supply.width(step) }));
@@ -92,19 +90,19 @@ function nextOffers(problem: Problem, supply: Supply): Offer[] {
 class Standby {
   private readonly offers: Offer[];
   private readonly offersByProvider = new Map<number, number[]>();
-  /** The precision and the cost of all offers before each one, and of them all. */
-  private readonly precisionBefore = [0];
+  /** The gain and the cost of all offers before each one, and of them all. */
+  private readonly gainBefore = [0];
   private readonly costBefore = [0];
   private readonly slack: number;
   private readonly priceBeyond: number;
 
   constructor(problem: Problem, offers: Offer[]) {
     this.offers = offers;
-    this.slack = problem.required * PRECISION_SLACK;
+    this.slack = problem.slack;
     // With no reserve price the auction is feasible without anyone, so only rounding lies beyond.
     this.priceBeyond = problem.terms.reservePrice ?? 0;
     offers.forEach(({ provider, price, width }, at) => {
-      this.precisionBefore.push(this.precisionBefore[at]! + width);
+      this.gainBefore.push(this.gainBefore[at]! + width);
       this.costBefore.push(this.costBefore[at]! + price * width);
       this.offersByProvider.set(provider, [...(this.offersByProvider.get(provider) ?? []), at]);
     });
@@ -114,12 +112,12 @@ class Standby {
     return this.offersByProvider.keys();
   }
 
-  /** The least cost of this much more precision, from anyone but `excluded`. */
-  cost(precision: number, excluded = -1): number {
-    let reach = precision;
+  /** The least cost of this much more gain, from anyone but `excluded`. */
+  cost(gain: number, excluded = -1): number {
+    let reach = gain;
     let excludedCost = 0;
     for (const at of this.offersByProvider.get(excluded) ?? []) {
-      if (this.precisionBefore[at]! >= reach - this.slack) break;
+      if (this.gainBefore[at]! >= reach - this.slack) break;
       const { price, width } = this.offers[at]!;
       reach += width;
       excludedCost += price * width;
@@ -133,11 +131,11 @@ class Standby {
     let high = this.offers.length;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
-      if (this.precisionBefore[middle]! < reach - this.slack) low = middle;
+      if (this.gainBefore[middle]! < reach - this.slack) low = middle;
       else high = middle - 1;
     }
     if (low < 0) return 0;
     const price = this.offers[low]?.price ?? this.priceBeyond;
-    return this.costBefore[low]! + price * (reach - this.precisionBefore[low]!);
+    return this.costBefore[low]! + price * (reach - this.gainBefore[low]!);
   }
 }

@@ -1,37 +1,36 @@
 import { NoisebidError } from "../errors/errors.js";
 import { plural, quote, significantUp } from "../errors/text.js";
-import { compareProviders, costAt, NOT_BOUGHT, type Problem, totalPrecision } from "./problem.js";
-import { lotteryMargin, PRECISION_SLACK, requiredPrecision, type Terms } from "./terms.js";
+import { lotteryMargin, PRECISION_SLACK, varianceWithGain } from "./gain.js";
+import { compareProviders, costAt, NOT_BOUGHT, type Problem, totalGain } from "./problem.js";
 
 function bestRungs(problem: Problem): Uint8Array {
   const rungs = new Uint8Array(problem.providers);
   for (let provider = 0; provider < rungs.length; provider++) {
-    let rung = problem.precisions.length - 1;
+    let rung = problem.gains.length - 1;
     while (rung > NOT_BOUGHT && costAt(problem, provider, rung) === Infinity) rung--;
     rungs[provider] = rung;
   }
   return rungs;
 }
 
-/** The smallest target that this much precision meets; `null` if the strict margin takes all of it. */
-function smallestTarget(terms: Terms, precision: number): number | null {
-  const usable = precision - lotteryMargin(terms);
-  return usable > precision * PRECISION_SLACK ? 1 / usable : null;
+/** The smallest target that this much gain meets; `null` if that leaves no answer after the strict margin. */
+function smallestTarget({ terms, providers }: Problem, gain: number): number | null {
+  const usable = gain - lotteryMargin(terms);
+  return varianceWithGain(terms, providers, usable > gain * PRECISION_SLACK ? usable : 0);
 }
 
 /** The smallest target variance that the bids reach, and the smallest that needs no one provider. */
 export function reachableTargets(problem: Problem): { withAll: number | null; withoutAny: number | null } {
   const rungs = bestRungs(problem);
-  const offered = totalPrecision(problem, rungs);
-  const largestShare = problem.precisions[rungs.reduce((a, b) => Math.max(a, b), NOT_BOUGHT)]!;
+  const offered = totalGain(problem, rungs);
+  const largestShare = problem.gains[rungs.reduce((a, b) => Math.max(a, b), NOT_BOUGHT)]!;
   return {
-    withAll: smallestTarget(problem.terms, offered),
-    withoutAny: smallestTarget(problem.terms, offered - largestShare),
+    withAll: smallestTarget(problem, offered),
+    withoutAny: smallestTarget(problem, offered - largestShare),
   };
 }
 
-export const reaches = (precision: number, terms: Terms): boolean =>
-  precision >= requiredPrecision(terms) * (1 - PRECISION_SLACK);
+export const reaches = ({ required, slack }: Problem, gain: number): boolean => gain >= required - slack;
 
 function infeasible(problem: Problem): NoisebidError {
   const { withAll, withoutAny } = reachableTargets(problem);
@@ -63,12 +62,13 @@ function pivotal(problem: Problem, provider: number): NoisebidError {
 
 /** Throws unless the auction, and the auction without any one provider, has a solution. */
 export function requireFeasible(problem: Problem): void {
+  if (problem.terms.census && problem.providers === 0) throw infeasible(problem);
   if (problem.terms.reservePrice !== null) return;
   const rungs = bestRungs(problem);
-  const offered = totalPrecision(problem, rungs);
-  if (!reaches(offered, problem.terms)) throw infeasible(problem);
+  const offered = totalGain(problem, rungs);
+  if (!reaches(problem, offered)) throw infeasible(problem);
 
-  const isPivotal = Array.from(problem.precisions, (share) => !reaches(offered - share, problem.terms));
+  const isPivotal = Array.from(problem.gains, (share) => !reaches(problem, offered - share));
   if (!isPivotal.includes(true)) return;
   let first = -1;
   rungs.forEach((rung, provider) => {

@@ -10,7 +10,7 @@ import {
   unproven,
   withProgram,
 } from "./highs-model.js";
-import { type Allocation, NOT_BOUGHT, type Problem, providersInTieOrder, totalPrecision } from "./problem.js";
+import { type Allocation, NOT_BOUGHT, type Problem, providersInTieOrder, totalGain } from "./problem.js";
 
 /** Costs further than this above the optimum would drown it in the solver's tolerances. */
 const COST_RANGE = 1e3;
@@ -55,8 +55,8 @@ function bestAssignment(highs: Highs, problem: Problem, outcomes: Outcome[], hea
 
   // The objective is recomputed from the bids, so no tolerance reaches a payment.
   const { required, terms } = problem;
-  const precision = totalPrecision(problem, rungs);
-  const shortfall = reaches(precision, terms) ? 0 : required - precision;
+  const precision = totalGain(problem, rungs);
+  const shortfall = reaches(problem, precision) ? 0 : required - precision;
   if (shortfall > 0 && terms.reservePrice === null) {
     if (headroom > 0) throw unproven("its solution just misses the target");
     return bestAssignment(highs, problem, outcomes, NEAR_MISS_HEADROOM);

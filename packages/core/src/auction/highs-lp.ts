@@ -9,8 +9,7 @@ import {
   unproven,
   withProgram,
 } from "./highs-model.js";
-import { type Allocation, type Problem, providersInTieOrder, totalPrecision } from "./problem.js";
-import { PRECISION_SLACK } from "./terms.js";
+import { type Allocation, type Problem, providersInTieOrder, totalGain } from "./problem.js";
 
 /** A smaller share of an outcome is the solver's rounding, not a lottery. */
 const NEGLIGIBLE_SHARE = 1e-11;
@@ -52,16 +51,16 @@ function readPurchase(problem: Problem, program: Program, model: Model): Omit<Al
     else throw unproven("its solution is not a vertex");
   }
 
-  const { precisions, required, terms } = problem;
+  const { gains, required, terms } = problem;
   const lotteryGain = lottery
-    ? lottery.probability * (precisions[lottery.upperRung]! - precisions[rungs[lottery.provider]!]!)
+    ? lottery.probability * (gains[lottery.upperRung]! - gains[rungs[lottery.provider]!]!)
     : 0;
-  const gap = sum([required, -totalPrecision(problem, rungs), -lotteryGain]);
+  const gap = sum([required, -totalGain(problem, rungs), -lotteryGain]);
   const usesShortfall = terms.reservePrice !== null && colValue[program.outcomes.length]! > 0;
   return {
     rungs,
     lottery,
-    shortfall: usesShortfall && gap > required * PRECISION_SLACK ? gap : 0,
+    shortfall: usesShortfall && gap > problem.slack ? gap : 0,
     clearingPrice: Math.max(0, (rowDual[PRECISION_ROW]! * program.precisionScale) / program.costScale),
   };
 }

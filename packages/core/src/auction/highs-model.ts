@@ -29,7 +29,7 @@ export interface Program {
 /** The outcomes that these providers offer, provider by provider. */
 export function listOutcomes(problem: Problem, providers: readonly number[]): Outcome[] {
   return providers.flatMap((provider) =>
-    Array.from(problem.precisions, (_, rung) => ({
+    Array.from(problem.gains, (_, rung) => ({
       provider,
       rung,
       cost: costAt(problem, provider, rung),
@@ -42,28 +42,26 @@ export function listOutcomes(problem: Problem, providers: readonly number[]): Ou
  * the rest is a transportation problem, whose vertices are whole; so HiGHS branches on m columns, not n·m.
  */
 export function buildProgram(problem: Problem, outcomes: Outcome[], integral: boolean): Program {
-  const { precisions, required, terms } = problem;
+  const { gains, required, terms } = problem;
   const providerRows = new Map<number, number>();
   for (const { provider } of outcomes) {
     if (!providerRows.has(provider)) providerRows.set(provider, 1 + providerRows.size);
   }
-  const precisionScale = SCALED_PRECISION / Math.min(required, precisions.at(-1)!);
+  const precisionScale = SCALED_PRECISION / (Math.min(required, gains.at(-1)!) || gains.at(-1)! || 1);
   const costScale = SCALED_COST / (typicalCost(outcomes) || (terms.reservePrice ?? 0) * required || 1);
   const countRow = (rung: number): number => 1 + providerRows.size + rung;
 
   const columns = new ColumnList();
   for (const { provider, rung, cost } of outcomes) {
-    const supplies: Entry = integral
-      ? [countRow(rung), 1]
-      : [PRECISION_ROW, precisions[rung]! * precisionScale];
+    const supplies: Entry = integral ? [countRow(rung), 1] : [PRECISION_ROW, gains[rung]! * precisionScale];
     columns.add(cost * costScale, 1, [supplies, [providerRows.get(provider)!, 1]]);
   }
   const shortfallCost = Math.min(((terms.reservePrice ?? 0) * costScale) / precisionScale, 1e15);
   columns.add(shortfallCost, terms.reservePrice === null ? 0 : Infinity, [[PRECISION_ROW, 1]]);
   const continuousCount = columns.costs.length;
-  const countRows = integral ? precisions.length : 0;
+  const countRows = integral ? gains.length : 0;
   for (let rung = 0; rung < countRows; rung++) {
-    const supplies: Entry = [PRECISION_ROW, Math.min(precisions[rung]!, required) * precisionScale];
+    const supplies: Entry = [PRECISION_ROW, Math.min(gains[rung]!, required) * precisionScale];
     columns.add(0, providerRows.size, [supplies, [countRow(rung), -1]]);
   }
 

@@ -7,7 +7,7 @@ import type { Terms } from "./terms.js";
 
 /** Set from `npm run bench:exact` and `npm run bench:solve`; docs/benchmarks.md has the times. */
 export const MAX_EXACT_PROVIDERS = 100;
-export const MAX_EXACT_LEVELS = 12;
+export const MAX_EXACT_LEVELS = 24;
 const MAX_HIGHS_LP_COSTS = 40_000;
 const TIME_LIMIT_MS = 600_000;
 const IDLE_WORKER_MS = 5_000;

@@ -1,14 +1,14 @@
 import { costAt, PRICE_TIE, type Problem } from "./problem.js";
 
 /**
- * Every menu's lower convex hull in (precision, cost), as steps up from its cheapest outcome.
+ * Every menu's lower convex hull in (gain, cost), as steps up from its cheapest outcome.
  * A provider's steps have consecutive ids, and their prices never fall.
  */
 export interface Hulls {
   /** Each provider's cheapest rung: the least precise one, where several cost the same. */
   cheapestRungs: Uint8Array;
   stepCount: number;
-  /** By step: its cost for a unit of precision, its provider, and the rungs that it joins. */
+  /** By step: its cost for a unit of gain, its provider, and the rungs that it joins. */
   prices: Float64Array;
   owners: Uint32Array;
   fromRungs: Uint8Array;
@@ -17,8 +17,8 @@ export interface Hulls {
 
 /** Steps dearer than the reserve price are left out, since a shortfall would always replace them. */
 export function buildHulls(problem: Problem): Hulls {
-  const { providers, precisions } = problem;
-  const rungCount = precisions.length;
+  const { providers, gains } = problem;
+  const rungCount = gains.length;
   const capacity = problem.costs.length;
   const priceLimit = (problem.terms.reservePrice ?? Infinity) * (1 + PRICE_TIE);
   const cheapestRungs = new Uint8Array(providers);
@@ -42,11 +42,11 @@ export function buildHulls(problem: Problem): Hulls {
     for (let rung = cheapest + 1; rung < rungCount; rung++) {
       const cost = menu[rung]!;
       if (cost === Infinity) continue;
-      let price = (cost - menu[top]!) / (precisions[rung]! - precisions[top]!);
+      let price = (cost - menu[top]!) / (gains[rung]! - gains[top]!);
       // Levels in line with their neighbours stay on the hull: they make the lottery smaller.
       while (end > start && prices[end - 1]! > price * (1 + PRICE_TIE)) {
         top = fromRungs[--end]!;
-        price = (cost - menu[top]!) / (precisions[rung]! - precisions[top]!);
+        price = (cost - menu[top]!) / (gains[rung]! - gains[top]!);
       }
       prices[end] = end > start && prices[end - 1]! > price ? prices[end - 1]! : price;
       owners[end] = provider;

@@ -9,7 +9,10 @@ test.each([
   ["individuals", Array(500).fill(1), 1],
   ["undeclared sizes", Array(6).fill(null), 0.3],
 ])("the menu lets %s clear under the default terms", async (_, rowCounts, targetVariance) => {
-  const levels = suggestLevels({ targetVariance }, 100, rowCounts);
+  const levels = suggestLevels(
+    { targetVariance },
+    rowCounts.map((rows) => 100 / (rows ?? Infinity)),
+  );
   const bids = rowCounts.map((rows, i) => ({
     provider: `p${i}`,
     costs: levels.map((level) => (level > 100 / (rows ?? Infinity) ? (1 + i) / level : null)),
@@ -25,7 +28,10 @@ test.each([
   ["exact", [1000]],
 ])("where someone must be pivotal, a budget still buys the target (%s)", async (guarantee, rowCounts) => {
   const terms = { targetVariance: 0.3, guarantee };
-  const levels = suggestLevels(terms, 100, rowCounts);
+  const levels = suggestLevels(
+    terms,
+    rowCounts.map((rows) => 100 / (rows ?? Infinity)),
+  );
   const bids = rowCounts.map((rows, i) => ({
     provider: `p${i}`,
     costs: levels.map((level) => (level > 100 / rows ? 1 / level : null)),

@@ -1,60 +1,112 @@
+// The default menu. It comes from public facts alone, so that no bid can move it.
 import type { Terms } from "./terms.js";
 
-const LEVEL_COUNT = 8;
+type Wanted = Pick<Terms, "targetVariance"> & {
+  [Term in "guarantee" | "siteSd" | "census"]?: Terms[Term] | undefined;
+};
 
-/** Nearer than this to its sampling variance, a provider has little room for noise, and privacy is dear. */
-const NOISE_ROOM = 1.1;
+/** Nearer than this to the variance that it has with no noise, a provider's privacy is dear. */
+const NOISE_ROOM = 1.05;
 
 /** With this much more on offer than is needed, providers have to compete. */
 const COMPETITION = 1.5;
 
-/**
- * A geometric menu from public facts alone, so that no bid can move it. It is the coarsest one that leaves
- * room for competition, the strict margin and the loss of any one provider; or else the one that comes closest.
- * `rowCounts` has `null` for a provider that declared none.
- */
-export function suggestLevels(
-  { targetVariance, guarantee }: Pick<Terms, "targetVariance"> & Partial<Pick<Terms, "guarantee">>,
-  populationVariance: number,
-  rowCounts: readonly (number | null)[],
-): number[] {
-  const providersByFloor = new Map<number, number>();
-  let highestFloor = 0;
-  for (const rows of rowCounts) {
-    const floor = (NOISE_ROOM * populationVariance) / (rows ?? Infinity);
-    providersByFloor.set(floor, (providersByFloor.get(floor) ?? 0) + 1);
-    highestFloor = Math.max(highestFloor, floor);
-  }
+/** Neighbouring levels differ in gain by about this factor, unless that takes too many levels. */
+const LEVEL_RATIO = 1.25;
+const MOST_LEVELS = 24;
 
-  const candidates: { levels: number[]; offered: number }[] = [];
-  const halfOfEvenShare = (rowCounts.length * targetVariance) / 2;
-  for (
-    let finest = Math.max(halfOfEvenShare, 1.02 * highestFloor);
-    finest >= targetVariance / 4;
-    finest *= 0.95
-  ) {
-    const span = Math.min(1e4, Math.max(32, (2 * highestFloor) / finest));
-    const levels = Array.from({ length: LEVEL_COUNT }, (_, j) =>
-      Number((finest * span ** (j / (LEVEL_COUNT - 1))).toPrecision(3)),
-    );
-    let offered = 0;
-    for (const [floor, count] of providersByFloor)
-      offered += count / (levels.find((level) => level >= floor) ?? Infinity);
-    candidates.push({ levels, offered });
-  }
+/** The finest level gains between these many times as much as the coarsest. */
+const LEAST_SPAN = 16;
+const MOST_SPAN = 1e4;
+
+/** A census's levels are whole numbers of sixteenths of its coarsest. */
+const CENSUS_SIXTEENTHS = [2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16];
+
+/**
+ * Levels, finest first, whose gains are whole multiples of one unit. `floors` has, for each provider that may
+ * bid, the variance that it could reach with no noise: 0 if that is unknown, and in a census.
+ */
+export function suggestLevels(wanted: Wanted, floors: readonly number[]): number[] {
+  const marginLevels = (wanted.guarantee ?? "strict") === "strict" ? 1 : 0;
+  const { targetVariance } = wanted;
+  if (wanted.census) return censusLevels(targetVariance, floors.length, marginLevels);
+
+  const siteVariance = (wanted.siteSd ?? 0) ** 2;
+  const reaches = Float64Array.from(
+    floors,
+    (floor) => targetVariance / (NOISE_ROOM * (floor + siteVariance)),
+  );
+  const { units, multiples } = chooseLadder(reaches.sort(), marginLevels);
+  return multiples.map((multiple) => targetVariance * (units / multiple) - siteVariance);
+}
+
+/** Gains, largest first, as whole multiples of a unit of which the target needs `units`. */
+interface Ladder {
+  units: number;
+  multiples: number[];
+}
+
+/**
+ * Stops at a third of the target, so that no one provider is the answer, if that leaves competition after the
+ * strict margin and the loss of any one provider. Otherwise it takes the nearest ladder that does, or the closest.
+ * `reaches` has the share of the target that each provider could sell, in rising order.
+ */
+function chooseLadder(reaches: Float64Array, marginLevels: number): Ladder {
+  const largest = reaches.at(-1) ?? Infinity;
+  const usual = Math.min(1 / 3, largest);
+  const finer = [5 / 12, 1 / 2, 2 / 3, 5 / 6, 1].map((top) => Math.min(top, largest));
+  const coarser = Array.from({ length: 30 }, (_, step) => usual * 0.85 ** (step + 1));
+  // The coarsest level suits the smallest provider, and many providers whose caps on ε let each sell little.
+  const bottom = Math.min((reaches[0] ?? Infinity) / 2, 1 / (4 * reaches.length));
+  const ladders = [usual, ...finer, ...coarser].map((top) => ladderBetween(bottom, top));
+  const offers = ladders.map((ladder) => unitsOnOffer(ladder, reaches));
 
   /** `spare` counts estimates at the finest level that cannot go towards the target. */
-  const best = (spare: number): { levels: number[]; share: number } => {
-    const rated = candidates.map(({ levels, offered }) => ({
-      levels,
-      share: (offered - spare / levels[0]!) * targetVariance,
+  const best = (spare: number): { ladder: Ladder; share: number } => {
+    const rated = ladders.map((ladder, at) => ({
+      ladder,
+      share: (offers[at]! - spare * ladder.multiples[0]!) / ladder.units,
     }));
-    const roomy = rated.find(
-      ({ levels, share }) => share >= COMPETITION && levels[0]! <= 1.01 * halfOfEvenShare,
-    );
+    const roomy = rated.find(({ share }) => share >= COMPETITION);
     return roomy ?? rated.reduce((closest, each) => (each.share > closest.share ? each : closest));
   };
-  const margin = (guarantee ?? "strict") === "strict" ? 1 : 0;
-  const withoutAnyOne = best(margin + 1);
-  return (withoutAnyOne.share >= 1 ? withoutAnyOne : best(margin)).levels;
+  const withoutAnyOne = best(marginLevels + 1);
+  return (withoutAnyOne.share >= 1 ? withoutAnyOne : best(marginLevels)).ladder;
+}
+
+/** A nearly geometric ladder between two shares of the target. */
+function ladderBetween(bottom: number, top: number): Ladder {
+  const span = Math.min(MOST_SPAN, Math.max(LEAST_SPAN, top / bottom));
+  // In twelves, so that a third of the target, a half and the whole of it are all whole numbers of units.
+  const units = 12 * Math.ceil(span / top / 12);
+  const largest = Math.floor(top * units + 1e-9);
+  const steps = Math.min(MOST_LEVELS - 1, Math.ceil(Math.log(largest) / Math.log(LEVEL_RATIO)));
+  const multiples = Array.from({ length: steps + 1 }, (_, step) => Math.round(largest ** (1 - step / steps)));
+  return { units, multiples: [...new Set(multiples)] };
+}
+
+function unitsOnOffer({ units, multiples }: Ladder, reaches: Float64Array): number {
+  let offered = 0;
+  let level = 0;
+  for (let provider = reaches.length - 1; provider >= 0; provider--) {
+    while (level < multiples.length && multiples[level]! > reaches[provider]! * units) level++;
+    offered += multiples[level] ?? 0;
+  }
+  return offered;
+}
+
+/**
+ * The coarsest level is at most twice an even share of the target, which keeps rents low. It also leaves nobody
+ * pivotal, even if a provider of average size declines (or two, out of six or more) and the target tightens.
+ */
+function censusLevels(targetVariance: number, providers: number, marginLevels: number): number[] {
+  const finestShare = CENSUS_SIXTEENTHS[0]! / 16;
+  const mayDecline = providers >= 6 ? 2 : Math.min(1, providers - 1);
+  let coarsest = (2 * targetVariance) / providers;
+  for (let bidders = providers - mayDecline; bidders <= providers; bidders++) {
+    const unimproved = Math.min(bidders, 1 + marginLevels);
+    const tightened = targetVariance * (bidders / providers) ** 2;
+    coarsest = Math.min(coarsest, tightened / (unimproved + (bidders - unimproved) * finestShare));
+  }
+  return CENSUS_SIXTEENTHS.map((sixteenths) => (coarsest * sixteenths) / 16);
 }

@@ -2,10 +2,11 @@
 import { sum } from "../sum.js";
 import { solveFast } from "./fast-solver.js";
 import { reachableTargets } from "./feasibility.js";
+import { meetsTarget, varianceWithGain } from "./gain.js";
 import { buildHulls } from "./hulls.js";
-import { costAt, createProblem, type Problem, totalPrecision } from "./problem.js";
+import { costAt, createProblem, type Problem, totalGain } from "./problem.js";
 import { summarise, type Totals } from "./solution.js";
-import { fixTerms, meetsTarget, type Terms } from "./terms.js";
+import { fixTerms, type Terms } from "./terms.js";
 
 export interface Price extends Totals {
   targetVariance: number;
@@ -97,19 +98,23 @@ export interface UniformPurchase {
 
 /** The cheapest single level that meets the target when it is bought from everyone who offers it. */
 export function buyOneLevel(problem: Problem): UniformPurchase | null {
-  const purchases = Array.from(problem.precisions.subarray(1), (precision, below) => {
+  const purchases = Array.from(problem.gains.subarray(1), (gain, below) => {
     const costs = Float64Array.from({ length: problem.providers }, (_, provider) =>
       costAt(problem, provider, below + 1),
     ).filter(Number.isFinite);
     return {
       level: problem.terms.levels[problem.columns[below + 1]!]!,
       providers: costs.length,
-      variance: 1 / (costs.length * precision),
+      variance: varianceWithGain(problem.terms, costs.length, costs.length * gain) ?? Infinity,
       reportedCost: sum(costs),
       payment: costs.length * costs.reduce((a, b) => Math.max(a, b), 0),
     };
   });
-  const sufficient = purchases.filter(({ variance }) => meetsTarget(1 / variance, problem.terms));
+  const sufficient = purchases.filter(
+    ({ level, providers }) =>
+      (!problem.terms.census || providers === problem.providers) &&
+      meetsTarget(problem.terms, Array(providers).fill(level)),
+  );
   return sufficient.sort((a, b) => a.reportedCost - b.reportedCost)[0] ?? null;
 }
 
@@ -117,12 +122,12 @@ export function buyOneLevel(problem: Problem): UniformPurchase | null {
 export function supplyCurve(given: Problem): { precision: number; price: number }[] {
   const problem = withTerms(given, { reservePrice: null });
   const { prices, fromRungs, toRungs, stepCount, cheapestRungs } = buildHulls(problem);
-  let precision = totalPrecision(problem, cheapestRungs);
+  let precision = totalGain(problem, cheapestRungs);
   const curve = [{ precision, price: 0 }];
   for (const step of Array.from({ length: stepCount }, (_, at) => at).sort(
     (a, b) => prices[a]! - prices[b]!,
   )) {
-    precision += problem.precisions[toRungs[step]!]! - problem.precisions[fromRungs[step]!]!;
+    precision += problem.gains[toRungs[step]!]! - problem.gains[fromRungs[step]!]!;
     curve.push({ precision, price: prices[step]! });
   }
   return curve;

@@ -1,12 +1,13 @@
-import { requiredPrecision, type Terms } from "./terms.js";
+import { buysFromAll, gainOf, requirement } from "./gain.js";
+import type { Terms } from "./terms.js";
 
 /** The rung of a provider that is not bought. Rungs 1 to m are the levels, from least to most precise. */
 export const NOT_BOUGHT = 0;
 
-/** Prices of precision this close, relatively, are a tie: only rounding tells them apart. */
+/** Prices of gain this close, relatively, are a tie: only rounding tells them apart. */
 export const PRICE_TIE = 1e-11;
 
-/** An auction in the flat form that both solvers read. It can be posted to a worker. */
+/** An auction in the flat form that every solver reads. It can be posted to a worker. */
 export interface Problem {
   terms: Terms;
   providers: number;
@@ -14,9 +15,11 @@ export interface Problem {
   costs: Float64Array;
   /** Ties go to the name that sorts first, or without names to the earlier row. */
   names: readonly string[] | null;
+  /** The gain to be bought, and how much of it may be lost to rounding. */
   required: number;
-  /** By rung: its precision, and its column in `costs`. */
-  precisions: Float64Array;
+  slack: number;
+  /** By rung: its gain, and its column in `costs`. */
+  gains: Float64Array;
   columns: Int32Array;
 }
 
@@ -34,25 +37,26 @@ export interface Allocation {
 export function createProblem(terms: Terms, costs: Float64Array, names: readonly string[] | null): Problem {
   const { levels } = terms;
   const coarsestFirst = levels.map((_, column) => column).sort((a, b) => levels[b]! - levels[a]!);
+  const providers = costs.length / levels.length;
   return {
     terms,
-    providers: costs.length / levels.length,
+    providers,
     costs,
     names,
-    required: requiredPrecision(terms),
-    precisions: Float64Array.from([0, ...coarsestFirst.map((column) => 1 / levels[column]!)]),
+    ...requirement(terms, providers),
+    gains: Float64Array.from([0, ...coarsestFirst.map((column) => gainOf(terms, levels[column]!))]),
     columns: Int32Array.from([-1, ...coarsestFirst]),
   };
 }
 
 export function costAt({ terms, costs, columns }: Problem, provider: number, rung: number): number {
-  if (rung === NOT_BOUGHT) return terms.participation === "optional" ? 0 : Infinity;
+  if (rung === NOT_BOUGHT) return buysFromAll(terms) ? Infinity : 0;
   return costs[provider * terms.levels.length + columns[rung]!]!;
 }
 
 export function cheapestCost(problem: Problem, provider: number): number {
   let cheapest = Infinity;
-  for (let rung = NOT_BOUGHT; rung < problem.precisions.length && cheapest > 0; rung++) {
+  for (let rung = NOT_BOUGHT; rung < problem.gains.length && cheapest > 0; rung++) {
     cheapest = Math.min(cheapest, costAt(problem, provider, rung));
   }
   return cheapest;
@@ -67,10 +71,10 @@ export function compareProviders({ names }: Problem, a: number, b: number): numb
 }
 
 /** Counts providers by rung first, so that the result does not depend on their order, even in the last bit. */
-export function totalPrecision({ precisions }: Problem, rungs: Uint8Array): number {
-  const counts = new Uint32Array(precisions.length);
+export function totalGain({ gains }: Problem, rungs: Uint8Array): number {
+  const counts = new Uint32Array(gains.length);
   for (let provider = 0; provider < rungs.length; provider++) counts[rungs[provider]!]!++;
-  return counts.reduce((total, count, rung) => total + count * precisions[rung]!, 0);
+  return counts.reduce((total, count, rung) => total + count * gains[rung]!, 0);
 }
 
 export const providersInTieOrder = (problem: Problem): number[] =>

@@ -1,4 +1,5 @@
 // What `#core` offers of the auction: its terms and its results, which need no solver.
+export { buysFromAll, gainOf, meetsTarget, PRECISION_SLACK, requirement } from "./gain.js";
 export { createProblem, type Problem } from "./problem.js";
 export {
   type Award,
@@ -10,15 +11,15 @@ export {
 } from "./solution.js";
 export {
   amountSchema,
+  censusBidFault,
   costCeiling,
   fixTerms,
   guaranteedSurplus,
   guaranteeSchema,
   levelsSchema,
   MAX_LEVELS,
-  meetsTarget,
-  PRECISION_SLACK,
   participationSchema,
+  siteSdSchema,
   type Terms,
   type TermsInput,
   termsInputSchema,

@@ -1,12 +1,6 @@
 import { Sum } from "../sum.js";
-import {
-  type Allocation,
-  cheapestCost,
-  costAt,
-  type Problem,
-  totalPrecision,
-  varianceAt,
-} from "./problem.js";
+import { varianceWithGain } from "./gain.js";
+import { type Allocation, cheapestCost, costAt, type Problem, totalGain, varianceAt } from "./problem.js";
 
 export interface Outcome {
   /** `null` is "not bought". */
@@ -24,14 +18,15 @@ export interface Award {
 }
 
 export interface Totals {
+  /** The total gain to be bought. Gain is precision, unless the terms have `siteSd` or `census`. */
   requiredPrecision: number;
   /** The reported cost of what is bought. It leaves out the shortfall. */
   expectedCost: number;
   expectedPayment: number;
   worstCasePayment: number;
-  /** Required precision that the reserve price left unbought. */
+  /** Required gain that the reserve price left unbought. */
   shortfall: number;
-  /** The price of the last unit of precision; `null` under `exact`. */
+  /** The price of the last unit of gain; `null` under `exact`. */
   clearingPrice: number | null;
   /** The reserve price in force, whether given or derived from the budget. */
   reservePrice: number | null;
@@ -75,7 +70,6 @@ export function summarise(problem: Problem, allocation: Allocation): Totals {
       costAt(problem, lottery.provider, rungs[lottery.provider]!)
     : 0;
   const expectedUpgrade = upgrade * (lottery?.probability ?? 0);
-  const worstPrecision = totalPrecision(problem, rungs);
   return {
     requiredPrecision: problem.required,
     expectedCost: cost.value + expectedUpgrade,
@@ -84,7 +78,7 @@ export function summarise(problem: Problem, allocation: Allocation): Totals {
     shortfall: allocation.shortfall,
     clearingPrice: allocation.clearingPrice,
     reservePrice: problem.terms.reservePrice,
-    worstCaseVariance: worstPrecision > 0 ? 1 / worstPrecision : null,
+    worstCaseVariance: varianceWithGain(problem.terms, problem.providers, totalGain(problem, rungs)),
   };
 }
 

@@ -25,10 +25,10 @@ export class Supply {
     this.prices = hulls.prices;
   }
 
-  /** The precision that a step adds. */
+  /** The gain that a step adds. */
   width(step: number): number {
-    const { precisions } = this.problem;
-    return precisions[this.hulls.toRungs[step]!]! - precisions[this.hulls.fromRungs[step]!]!;
+    const { gains } = this.problem;
+    return gains[this.hulls.toRungs[step]!]! - gains[this.hulls.fromRungs[step]!]!;
   }
 
   /** Among steps of one price: by provider, and then up that provider's hull. */
@@ -37,19 +37,19 @@ export class Supply {
   }
 
   /**
-   * Takes the cheapest steps until they add `precision`, or all that are left.
+   * Takes the cheapest steps until they add `gain`, or all that are left.
    * If they do add it, the last one returned is the marginal step; the others are in no order.
    */
-  take(precision: number): { steps: Uint32Array; prices: Float64Array } {
+  take(gain: number): { steps: Uint32Array; prices: Float64Array } {
     const first = this.taken;
-    this.taken = this.selectByPrice(precision);
+    this.taken = this.selectByPrice(gain);
     return { steps: this.steps.subarray(first, this.taken), prices: this.prices.subarray(first, this.taken) };
   }
 
-  private selectByPrice(precision: number): number {
+  private selectByPrice(gain: number): number {
     let low = this.taken;
     let high = this.steps.length;
-    let missing = precision;
+    let missing = gain;
     while (low < high) {
       const pivot = this.guessMarginalPrice(low, high, missing);
       const tieStart = this.moveCheaperToFront(low, high, pivot);
@@ -61,11 +61,11 @@ export class Supply {
       // Adding the least step of a double makes "cheaper than" include the pivot itself.
       const tieEnd = this.moveCheaperToFront(tieStart, high, pivot * (1 + Number.EPSILON) + Number.MIN_VALUE);
       missing -= cheaper + this.widthBetween(tieStart, tieEnd);
-      if (missing <= 0) return this.settleTie(pivot, precision, tieEnd);
+      if (missing <= 0) return this.settleTie(pivot, gain, tieEnd);
       low = tieEnd;
     }
     // Either supply has run out, or rounding left a crumb that the last step taken already covers.
-    return low === this.steps.length ? low : this.settleTie(this.dearestBefore(low), precision, low);
+    return low === this.steps.length ? low : this.settleTie(this.dearestBefore(low), gain, low);
   }
 
   /** The price, in a small sample, at the share of the range that `missing` calls for. */
@@ -84,14 +84,14 @@ export class Supply {
   }
 
   /** Regroups the steps that tie with the marginal price, and takes them in provider order. */
-  private settleTie(price: number, precision: number, covered: number): number {
+  private settleTie(price: number, gain: number, covered: number): number {
     let low = this.moveCheaperToFront(this.taken, covered, price * (1 - PRICE_TIE));
     let high = this.moveCheaperToFront(
       covered,
       this.steps.length,
       price * (1 + PRICE_TIE) + Number.MIN_VALUE,
     );
-    let missing = precision - this.widthBetween(this.taken, low);
+    let missing = gain - this.widthBetween(this.taken, low);
     for (;;) {
       const pivotAt = this.partitionTied(low, high);
       const before = this.widthBetween(low, pivotAt);

@@ -1,14 +1,12 @@
 import { z } from "zod";
 import { invalidInput } from "../errors/errors.js";
 import { significant } from "../errors/text.js";
+import { bestGain, buysFromAll, coarsestLevel, type Goal, gainOf, requirement } from "./gain.js";
 
 export const MAX_LEVELS = 64;
 
 /** Far outside any real market, and small enough that no product of two numbers overflows. */
 export const MAX_MAGNITUDE = 1e100;
-
-/** Precision within this fraction of the requirement meets it: no sum of doubles is exact. */
-export const PRECISION_SLACK = 1e-12;
 
 const finite = z.number({
   error: ({ input }) => (typeof input === "number" ? "must be a finite number" : undefined),
@@ -34,6 +32,7 @@ export const levelsSchema = z
     }
   });
 
+export const siteSdSchema = finite.min(0, "must not be negative").max(1e50, "must be at most 1e50");
 export const participationSchema = z.enum(["all", "optional"]);
 export const guaranteeSchema = z.enum(["expected", "strict", "exact"]);
 
@@ -46,6 +45,8 @@ export const termsInputSchema = z.strictObject({
   entranceReward: amountSchema.default(0),
   reservePrice: amountSchema.nullable().default(null),
   budget: amountSchema.nullable().default(null),
+  siteSd: siteSdSchema.optional(),
+  census: z.boolean().optional(),
 });
 
 /** What the analyst fixes before any bid. */
@@ -59,44 +60,57 @@ export interface TermsInput {
   guarantee?: "expected" | "strict" | "exact";
   /** Paid to every valid bidder, bought or not. */
   entranceReward?: number;
-  /** The most that the analyst pays for a unit of precision (1/variance). */
+  /** The most that the analyst pays for a unit of gain, which by default is precision (1/variance). */
   reservePrice?: number | null;
   /** The most that any draw may cost in all. It acts as a reserve price. */
   budget?: number | null;
+  /** τ, the standard deviation of the sites' true values. A level v then gains 1/(v + τ²). */
+  siteSd?: number | undefined;
+  /**
+   * Every bidder delivers, and their variances must add up to no more than the target. A level v then gains
+   * vₘ − v, and the entrance reward is a posted price for the coarsest level vₘ.
+   */
+  census?: boolean | undefined;
 }
+
+/** These stay absent unless they are given, since terms are signed and stored. */
+type GainTerms = Pick<TermsInput, "siteSd" | "census">;
 
 /** Terms with every default filled in, and any budget turned into a reserve price. */
-export type Terms = Required<Omit<TermsInput, "budget">>;
+export type Terms = Required<Omit<TermsInput, "budget" | keyof GainTerms>> & GainTerms;
 
-/** Terms as they stand before a budget or reserve price comes in. */
-type Goal = Pick<Terms, "levels" | "targetVariance" | "participation" | "guarantee">;
+/**
+ * No draw pays for more gain than this at the reserve price. A census's target tightens without bound as
+ * providers decline, so there it is all the gain that they could sell.
+ */
+const payableGain = (goal: Goal, providers: number): number =>
+  goal.census ? providers * bestGain(goal) : requirement(goal, providers).required + bestGain(goal);
 
-const bestPrecision = ({ levels }: Goal): number => 1 / Math.min(...levels);
-
-/** The most precision that a lottery can lose, which `strict` buys in advance. */
-export function lotteryMargin(goal: Goal): number {
-  if (goal.guarantee !== "strict") return 0;
-  return bestPrecision(goal) - (goal.participation === "all" ? 1 / Math.max(...goal.levels) : 0);
+function requireUsableGains(goal: Goal): void {
+  if (goal.census && goal.siteSd) {
+    throw invalidInput("A census has no spread between sites to allow for. Leave out the site SD.");
+  }
+  if (new Set(goal.levels.map((level) => gainOf(goal, level))).size < goal.levels.length) {
+    const beside = goal.census ? "the coarsest level" : "the site SD";
+    throw invalidInput(`Two levels are too close to tell apart beside ${beside}. Remove one of them.`);
+  }
 }
-
-export const requiredPrecision = (goal: Goal): number => 1 / goal.targetVariance + lotteryMargin(goal);
-
-/** Twice the solver's slack, since an estimate's precision is summed again in another order. */
-export const meetsTarget = (precision: number, goal: Goal): boolean =>
-  precision >= 1 / goal.targetVariance - 2 * PRECISION_SLACK * requiredPrecision(goal);
-
-/** No draw pays for more precision than this at the reserve price. */
-const payablePrecision = (goal: Goal): number => requiredPrecision(goal) + bestPrecision(goal);
 
 /**
  * Turns a budget into a reserve price. `providers` must be known before the bids, or bidding could move it.
  * `moneyUnit` is set aside for each provider where payments are rounded up to that unit.
  */
 export function fixTerms(
-  { budget, ...terms }: Required<TermsInput>,
+  { budget, siteSd, census, ...always }: Terms & { budget: number | null },
   providers: number,
   moneyUnit = 0,
 ): Terms {
+  const terms: Terms = {
+    ...always,
+    ...(siteSd !== undefined && { siteSd }),
+    ...(census !== undefined && { census }),
+  };
+  requireUsableGains(terms);
   if (budget === null) return terms;
   const fixedCost = providers * (terms.entranceReward + moneyUnit);
   if (budget < fixedCost * (1 - 1e-15)) {
@@ -106,18 +120,29 @@ export function fixTerms(
         `with ${providers} providers. Raise the budget or lower the entrance reward.`,
     );
   }
-  const affordable = Math.max(0, budget - fixedCost) / payablePrecision(terms);
+  const payable = payableGain(terms, providers);
+  const affordable = payable > 0 ? Math.max(0, budget - fixedCost) / payable : 0;
   return { ...terms, reservePrice: Math.min(affordable, terms.reservePrice ?? MAX_MAGNITUDE) };
 }
 
 /** The most that any draw can cost, whatever is bid; `null` where nothing caps it. */
 export function costCeiling(terms: Terms, providers: number, moneyUnit = 0): number | null {
   if (terms.reservePrice === null) return null;
-  return providers * (terms.entranceReward + moneyUnit) + terms.reservePrice * payablePrecision(terms);
+  return providers * (terms.entranceReward + moneyUnit) + terms.reservePrice * payableGain(terms, providers);
 }
 
 /** The least that a bidder with these costs gains over its cost, whatever the others bid (Lemma 4). */
 export function guaranteedSurplus(terms: Terms, costs: readonly (number | null)[]): number {
-  if (terms.participation === "optional") return terms.entranceReward;
+  if (!buysFromAll(terms)) return terms.entranceReward;
   return terms.entranceReward - Math.min(...costs.map((cost) => cost ?? Infinity));
+}
+
+/** Why a census cannot take a bid with these costs; `null` if it can, or if this is no census. */
+export function censusBidFault(terms: Terms, costs: readonly (number | null)[]): string | null {
+  if (!terms.census) return null;
+  const coarsest = coarsestLevel(terms);
+  const base = costs[terms.levels.indexOf(coarsest)] ?? Infinity;
+  if (base === Infinity) return `a census needs every bidder to offer its coarsest level, ${coarsest}`;
+  const undercut = costs.some((cost) => cost !== null && cost < base);
+  return undercut ? `in a census no level may cost less than the coarsest, ${coarsest}` : null;
 }

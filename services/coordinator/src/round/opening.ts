@@ -15,7 +15,7 @@ import {
   toMinorDown,
   toMinorUp,
 } from "#core";
-import { requireWithinHighsLimits, suggestLevels } from "#core/solver";
+import { suggestLevels } from "#core/solver";
 import type { EventOf, Order, Signer } from "#protocol";
 import { canonicalJson, type Quote, quote, VERSION } from "#protocol";
 
@@ -43,11 +43,15 @@ export function quoteFor(order: Order, { rowCounts }: Roster, currency: Currency
   const minorUnit = fromMinor(1, currency);
   const input = {
     ...wanted,
-    levels: wanted.levels ?? suggestLevels(wanted, populationVariance, rowCounts),
+    levels:
+      wanted.levels ??
+      suggestLevels(
+        wanted,
+        rowCounts.map((rows) => populationVariance / (rows ?? Infinity)),
+      ),
     budget: budgetMinor === null ? null : fromMinor(budgetMinor, currency),
   };
   const terms = fixTerms(parse(termsInputSchema, input, "order"), enrolled, minorUnit);
-  if (terms.guarantee === "exact") requireWithinHighsLimits(terms, enrolled);
 
   const ceiling = costCeiling(terms, enrolled, minorUnit);
   const maxCostMinor =
