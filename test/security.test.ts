@@ -1,14 +1,13 @@
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { connect, headers } from "@nats-io/transport-node";
-import { generate } from "selfsigned";
 import { expect, test } from "vitest";
 import { readKeyFile, Signer, SigningKey, Subjects } from "#protocol";
 import { connectToBroker } from "#transport";
 import { cli } from "./support/cli.js";
 import { ORDER, startBroker, TestMarket } from "./support/market.js";
 import { collect, eventually, scratchFolder } from "./support/scratch.js";
+import { certificateFor } from "./support/wire.js";
 
 function statusesOf(connection) {
   const seen = [];
@@ -41,7 +40,9 @@ test("the broker admits only a key that is enrolled and proves itself", async ()
   const member = await market.addPuppet();
   const stranger = SigningKey.generate();
   await expect(connect({ servers })).rejects.toThrow(/Authorization/);
-  await expect(connectToBroker(market.access, stranger)).rejects.toThrow(/not enrolled/);
+  await expect(connectToBroker(market.access, stranger, { patienceMs: 30_000 })).rejects.toThrow(
+    /not enrolled/,
+  );
   for (const publicKey of [member.publicKey, market.key.publicKey, market.settings.operator]) {
     await expect(
       connectToBroker(market.access, { publicKey, sign: (bytes) => stranger.sign(bytes) }),
@@ -276,26 +277,7 @@ test("an analyst cannot get an honest provider banned by opening many rounds", a
 });
 
 test("a round runs over TLS, and a client that does not trust the certificate stays out", async () => {
-  const folder = scratchFolder();
-  const extensions = [
-    {
-      name: "subjectAltName",
-      altNames: [
-        { type: 7, ip: "127.0.0.1" },
-        { type: 2, value: "localhost" },
-      ],
-    },
-  ];
-  const pems = await generate([{ name: "commonName", value: "broker" }], {
-    keyType: "ec",
-    algorithm: "sha256",
-    extensions,
-  });
-  const tls = { certFile: join(folder, "cert.pem"), keyFile: join(folder, "key.pem") };
-  writeFileSync(tls.certFile, pems.cert);
-  writeFileSync(tls.keyFile, pems.private);
-
-  const market = await TestMarket.start(tls);
+  const market = await TestMarket.start(await certificateFor("127.0.0.1"));
   await market.addProviders(4);
   expect((await market.run()).result.targetMet).toBe(true);
   await expect(connectToBroker({ servers: market.access.servers }, market.key)).rejects.toThrow(

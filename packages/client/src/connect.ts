@@ -20,7 +20,7 @@ async function openSession(given: ClientOptions, role: Role): Promise<Session> {
   const options = parse(clientOptions, given, "client options");
   const key = await readKeyFile(options.keyFile);
   return new Session(
-    await connectToBroker(options, key),
+    await connectToBroker(options, key, { patienceMs: options.timeoutMs }),
     new Signer(key, options.coordinator),
     role,
     options.timeoutMs,

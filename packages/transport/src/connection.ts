@@ -1,63 +1,90 @@
-import { readFile } from "node:fs/promises";
-import {
-  AuthorizationError,
-  type ConnectionOptions,
-  connect,
-  type NatsConnection,
-} from "@nats-io/transport-node";
-import { fileError, messageOf, NoisebidError } from "#core";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ConnectionOptions, NatsConnection } from "@nats-io/transport-node";
+import { NoisebidError } from "#core";
 import type { SigningKey } from "#protocol";
+import { backoffMs } from "#system";
+import { trustedAuthorities } from "./authorities.js";
 import { type BrokerOptions, requiresTls, serverList } from "./broker-address.js";
+import { dial } from "./dial.js";
+import { LoginFailures } from "./login-failures.js";
+import { connectThrough, type Dialler } from "./socket-transport.js";
 
 /** A login challenge is signed as it comes, so it must not be able to spell a noisebid message. */
 const LOGIN_CHALLENGE = /^[\w+/=-]{1,64}$/;
 
-/** Connects once. From then on the connection reconnects for ever, unless `tuning` says otherwise. */
+/** For one server, from dialling to the end of the login. */
+const ATTEMPT_MS = 5000;
+
+const DEFAULT_TUNING: ConnectionOptions = {
+  timeout: ATTEMPT_MS,
+  pingInterval: 30_000,
+  maxReconnectAttempts: -1,
+  reconnectTimeWait: 500,
+  reconnectJitter: 500,
+  // Coordinators vouch for logins, so a refusal may only mean that none is up yet.
+  ignoreAuthErrorAbort: true,
+  // Only the addresses given were checked for TLS.
+  ignoreClusterUpdates: true,
+  noAsyncTraces: true,
+};
+
+export interface Tuning extends ConnectionOptions {
+  /** How long to keep trying, unless the key is refused or the broker cannot be trusted. By default, once. */
+  patienceMs?: number;
+  /** Stops the dialling. */
+  signal?: AbortSignal;
+}
+
+const brokers = new WeakMap<NatsConnection, BrokerOptions>();
+
+/** What a connection was made with, so that another key can follow it. */
+export const brokerOf = (connection: NatsConnection): BrokerOptions => brokers.get(connection)!;
+
+/** Once made, the connection reconnects for ever, unless `tuning` says otherwise. */
 export async function connectToBroker(
   broker: BrokerOptions,
   key: SigningKey,
-  tuning: ConnectionOptions = {},
+  { patienceMs = 0, signal, ...tuning }: Tuning = {},
 ): Promise<NatsConnection> {
-  const { caFile } = broker;
-  const ca =
-    caFile &&
-    (await readFile(caFile, "utf8").catch((error) => Promise.reject(fileError("read", caFile, error))));
-  try {
-    return await connect({
-      servers: serverList(broker.servers),
-      authenticator: (challenge = "") => ({
-        nkey: key.publicKey,
-        sig: LOGIN_CHALLENGE.test(challenge) ? key.sign(Buffer.from(challenge)) : "",
-      }),
-      ...(requiresTls(broker) && { tls: ca ? { ca } : {} }),
-      timeout: 5000,
-      pingInterval: 30_000,
-      maxReconnectAttempts: -1,
-      reconnectTimeWait: 500,
-      reconnectJitter: 500,
-      reconnectJitterTLS: 500,
-      // Coordinators vouch for logins, so a refusal may only mean that none is up yet.
-      ignoreAuthErrorAbort: true,
-      // Only the addresses given were checked for TLS.
-      ignoreClusterUpdates: true,
-      noAsyncTraces: true,
-      ...tuning,
-    });
-  } catch (error) {
-    throw new NoisebidError("UNAVAILABLE", describeFailure(broker, key, error));
-  }
-}
+  const trust = { requiresTls: requiresTls(broker), authorities: await trustedAuthorities(broker.caFile) };
+  const servers = serverList(broker.servers);
+  const failures = new LoginFailures(broker, key.publicKey);
+  const patience = new AbortController();
+  const stops = signal ? [patience.signal, signal] : [patience.signal];
+  const dialler: Dialler = {
+    dial: ({ hostname, port }, hangUp) => dial({ hostname, port, ...trust, signals: [hangUp, ...stops] }),
+    onFailure: (server, error, wasGreeted) => failures.note(server, error, wasGreeted),
+  };
+  const options: ConnectionOptions = {
+    ...DEFAULT_TUNING,
+    servers,
+    authenticator: (challenge = "") => {
+      const sig = LOGIN_CHALLENGE.test(challenge) ? key.sign(Buffer.from(challenge)) : "";
+      failures.loginSent();
+      return { nkey: key.publicKey, sig };
+    },
+    ...tuning,
+  };
 
-function describeFailure(broker: BrokerOptions, key: SigningKey, error: unknown): string {
-  const where = serverList(broker.servers).join(", ");
-  if (error instanceof AuthorizationError) {
-    return `The broker at ${where} did not let key ${key.publicKey} in. Either it is not enrolled in this market, or no coordinator is running.`;
+  const giveUpMs = performance.now() + patienceMs;
+  // However short the patience, each server gets a whole attempt.
+  const limitMs = Math.max(patienceMs, ATTEMPT_MS * servers.length);
+  const timer = patienceMs > 0 ? setTimeout(() => patience.abort(), limitMs) : undefined;
+  try {
+    for (let attempt = 1; ; attempt++) {
+      const connection = await connectThrough(dialler, options).catch(() => null);
+      if (connection) {
+        brokers.set(connection, broker);
+        return connection;
+      }
+      const pauseMs = backoffMs(attempt);
+      if (failures.areFinal() || signal?.aborted || performance.now() + pauseMs > giveUpMs)
+        throw new NoisebidError("UNAVAILABLE", failures.describe());
+      await sleep(pauseMs);
+    }
+  } finally {
+    clearTimeout(timer);
   }
-  const cause = error === undefined ? "the connection was closed" : messageOf(error);
-  const remedy = /tls|certificate/i.test(cause)
-    ? "Beyond loopback, TLS is required: give the broker's authority (--ca, caFile), or allow plaintext."
-    : "Check the address, and that the coordinator is running.";
-  return `Cannot connect to the broker at ${where}: ${cause}. ${remedy}`;
 }
 
 /** A move fails the requests under way, and those failures must not cause the next move. */

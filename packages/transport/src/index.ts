@@ -1,4 +1,4 @@
 // `#transport`: reaching the broker, and a member's line to the coordinators.
 export { type BrokerOptions, brokerOptionsShape, isLoopback } from "./broker-address.js";
-export { connectToBroker, tryAnotherServer } from "./connection.js";
+export { brokerOf, connectToBroker, tryAnotherServer } from "./connection.js";
 export { bodyOf, isTransient, Link, type Role } from "./link.js";

@@ -18,6 +18,7 @@ export class RunningProvider implements Provider {
   // Private names, so that logging the handle cannot print the data.
   readonly #listeners = new EventEmitter();
   readonly #retryBell = new Bell();
+  readonly #stopped = new AbortController();
   readonly #agent: Agent;
   #connection: NatsConnection | null = null;
   #requestStop!: (stop: { drainMs: number; failure?: unknown }) => void;
@@ -32,6 +33,7 @@ export class RunningProvider implements Provider {
       this.#requestStop = resolve;
     }).then(async ({ drainMs, failure }) => {
       await this.#agent.stop(drainMs);
+      this.#stopped.abort();
       this.#retryBell.ring();
       await this.#connection?.close();
       await state.close();
@@ -78,7 +80,9 @@ export class RunningProvider implements Provider {
     const isStopped = (): boolean => agent.phase === "stopped";
     for (let failures = 1; !isStopped(); failures++) {
       try {
-        const connection = await connectToBroker(agent.settings, agent.signer.key);
+        const connection = await connectToBroker(agent.settings, agent.signer.key, {
+          signal: this.#stopped.signal,
+        });
         if (isStopped()) return await connection.close();
         this.#connection = connection;
         agent.attach(connection);

@@ -109,7 +109,10 @@ export function addMarketOptions(command: Command): Command {
     )
     .addOption(new Option("--nats <URL,…>", "the broker's address").env("NOISEBID_NATS"))
     .addOption(
-      new Option("--ca <file>", "the authority that signed the broker's certificate").env("NOISEBID_CA"),
+      new Option(
+        "--ca <file>",
+        "the authority that signed the broker's certificate (default: the system's)",
+      ).env("NOISEBID_CA"),
     )
     .option(
       "--allow-plaintext",
@@ -134,7 +137,11 @@ export function addClientOptions(command: Command): Command {
         "NOISEBID_KEY",
       ),
     )
-    .option("--timeout <time>", "how long to keep trying each request (default: 30s)", flag.durationMs)
+    .option(
+      "--timeout <time>",
+      "how long to keep trying to log in, and each request (default: 30s)",
+      flag.durationMs,
+    )
     .optionsGroup("Options:");
 }
 

@@ -1,0 +1,66 @@
+// The NATS client's transport, over sockets that we dial. Its own dialling checks the certificate of an IP address
+// against "localhost", has to be told of `handshake_first`, and leaves a socket open when it gives up.
+import {
+  type ConnectionOptions,
+  type NatsConnection,
+  NatsConnectionImpl,
+  setTransportFactory,
+} from "@nats-io/transport-node";
+import { NodeTransport, nodeResolveHost } from "@nats-io/transport-node/lib/node_transport.js";
+import type { Line } from "./dial.js";
+
+/** How long a socket that is being left may take to send what it holds. A frozen broker never takes it. */
+const FLUSH_MS = 2000;
+
+type Server = Parameters<NodeTransport["connect"]>[0];
+
+export interface Dialler {
+  dial(server: Server, signal: AbortSignal): Promise<Line>;
+  /** Told why a server was given up, whether in dialling or in the login that follows. */
+  onFailure(server: Server, error: Error, wasGreeted: boolean): void;
+}
+
+class SocketTransport extends NodeTransport {
+  private readonly hangUp = new AbortController();
+  private onFailure: ((error: Error) => void) | undefined;
+
+  override async connect(server: Server, options: ConnectionOptions & { dialler?: Dialler }): Promise<void> {
+    const { dialler } = options;
+    if (!dialler) return super.connect(server, options as Parameters<NodeTransport["connect"]>[1]);
+    this.options = options;
+    this.onFailure = (error) => dialler.onFailure(server, error, this.connected);
+    const { socket, greeting } = await dialler.dial(server, this.hangUp.signal);
+    if (socket.destroyed) throw new Error("the connection was closed");
+    this.socket = socket;
+    this.connected = true;
+    this.yields.push(greeting);
+    this.setupHandlers();
+    socket.resume();
+  }
+
+  override async close(error?: Error): Promise<void> {
+    if (error) this.onFailure?.(error);
+    if (!this.connected) this.hangUp.abort();
+    await super.close(error);
+  }
+
+  override disconnect(): void {
+    const { socket } = this;
+    const timer = setTimeout(() => socket?.destroy(), FLUSH_MS).unref();
+    void this.closed().then(() => clearTimeout(timer));
+    super.disconnect();
+  }
+}
+
+const install = (): null => {
+  setTransportFactory({ factory: () => new SocketTransport(), dnsResolveFn: nodeResolveHost });
+  return null;
+};
+
+export function connectThrough(dialler: Dialler, options: ConnectionOptions): Promise<NatsConnection> {
+  install();
+  // The factory is one for the whole process, and a program's own use of the NATS client resets it. So it is installed
+  // again before each dial, and treats that program's connections as the client would.
+  const ours = { ...options, dialler, resolve: false, reconnectToServer: install };
+  return NatsConnectionImpl.connect(ours);
+}
