@@ -22,8 +22,8 @@ export async function killHard(running) {
   await running.ended;
 }
 
-export async function addAgentProcess(market, rate) {
-  const config = ["--config", join(scratchFolder(), "provider.json")];
+export async function addAgentProcess(market, rate, folder = scratchFolder()) {
+  const config = ["--config", join(folder, "provider.json")];
   const data = ["--data", scratchFile(`score\n${ROWS.join("\n")}`), "--column", "score"];
   const { publicKey } = await cliJson([
     "provider",

@@ -17,7 +17,7 @@ export interface BrokerTask {
 }
 
 /** After a kill -9, the last supervisor needs a moment to stop its broker and let go of the store. */
-const LOCK_ATTEMPTS = 30;
+const LOCK_WAIT_MS = 3000;
 const RESTART_MS = 500;
 const STOP_MS = 5000;
 
@@ -28,11 +28,19 @@ let server: ChildProcess | undefined;
 let unlock: (() => Promise<void>) | undefined;
 let isStopping = false;
 
+/** Another broker has the store, and even a clean stop would write to it. */
+function abandonStore(): void {
+  isStopping = true;
+  server?.kill("SIGKILL");
+  tellParent({ warning: "another process has taken the store, so this broker was stopped" });
+  void hasExited().then(() => process.exit(1));
+}
+
 async function lockStore(storeDir: string): Promise<void> {
   await mkdir(storeDir, { recursive: true, mode: 0o700 });
-  for (let attempt = 1; unlock === undefined; attempt++) {
-    unlock = await lockFolder(storeDir).catch((error: unknown) => {
-      if (attempt === LOCK_ATTEMPTS || !hasCode(error, "STATE_LOCKED")) throw error;
+  for (const giveUpMs = performance.now() + LOCK_WAIT_MS; unlock === undefined; ) {
+    unlock = await lockFolder(storeDir, abandonStore).catch((error: unknown) => {
+      if (performance.now() > giveUpMs || !hasCode(error, "STATE_LOCKED")) throw error;
       return sleep(100, undefined);
     });
   }
@@ -42,7 +50,8 @@ async function lockStore(storeDir: string): Promise<void> {
 function launch(program: string, args: string[]): Promise<number> {
   return new Promise((resolve, reject) => {
     if (isStopping) return;
-    server = spawn(program, args, { stdio: ["ignore", "ignore", "pipe"] });
+    // This process has no console, so Windows would open one for the broker.
+    server = spawn(program, args, { stdio: ["ignore", "ignore", "pipe"], windowsHide: true });
     tellParent({ pid: server.pid });
     let port = 0;
     let lastLine = "";

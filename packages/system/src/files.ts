@@ -1,4 +1,4 @@
-import { type FileHandle, link, open, rm } from "node:fs/promises";
+import { type FileHandle, link, open, rm, utimes } from "node:fs/promises";
 import { dirname } from "node:path";
 import { fileError, hasCode, invalidInput, randomHex } from "#core";
 
@@ -17,13 +17,34 @@ async function withFile(
   }
 }
 
-/** Creates a file whole or not at all, and durably. It never replaces one. */
+/** Whether the path exists. A write goes to the file system itself, where a look could be answered from a cache. */
+export const touch = (path: string): Promise<boolean> =>
+  utimes(path, new Date(), new Date()).then(
+    () => true,
+    (error: unknown) => (hasCode(error, "ENOENT", "ESTALE") ? false : Promise.reject(error)),
+  );
+
+/** Makes a new name in a folder durable. Windows, and some shared file systems, have no way to ask for that. */
+export async function syncFolder(folder: string): Promise<void> {
+  if (process.platform === "win32") return;
+  await withFile(folder, "r", 0, async () => {}).catch((error: unknown) => {
+    if (!hasCode(error, "EINVAL", "ENOTSUP")) throw error;
+  });
+}
+
+/** How FAT, exFAT and many shared folders refuse a hard link. Windows reports it as EISDIR. */
+const NO_HARD_LINKS = ["EPERM", "ENOTSUP", "ENOSYS", "EISDIR"];
+
+/** Creates a file durably, and whole or not at all where there are hard links. It never replaces one. */
 export async function createFile(path: string, content: string | Uint8Array, mode = 0o644): Promise<void> {
   const draft = `${path}.${randomHex(4)}.tmp`;
+  const write = (to: string): Promise<void> => withFile(to, "wx", mode, (file) => file.writeFile(content));
   try {
-    await withFile(draft, "wx", mode, (file) => file.writeFile(content));
-    await link(draft, path);
-    if (process.platform !== "win32") await withFile(dirname(path), "r", 0, async () => {});
+    await write(draft);
+    await link(draft, path).catch((error) =>
+      hasCode(error, ...NO_HARD_LINKS) ? write(path) : Promise.reject(error),
+    );
+    await syncFolder(dirname(path));
   } catch (error) {
     if (hasCode(error, "EEXIST"))
       throw invalidInput(`${path} already exists, and was left as it is. Choose another path.`);

@@ -1,14 +1,17 @@
 // A lock that the kernel releases when its holder dies and keeps while it is paused: a listening socket in the
-// folder. Process ids would not do, since they repeat across containers that share a volume.
+// folder. Process ids would not do, since they repeat across containers that share a volume. From another mount or
+// machine only the holder's pulse can be seen, so there a holder that is paused for some seconds loses the lock.
 import { once } from "node:events";
-import { existsSync } from "node:fs";
-import { readdir, realpath, rm, symlink } from "node:fs/promises";
+import { readdir, realpath, rm, symlink, writeFile } from "node:fs/promises";
 import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileError, hasCode, NoisebidError, randomHex, taggedHash } from "#core";
+import { touch } from "./files.js";
+import { isPulsing, PULSE_MS, viewOf } from "./lock-pulse.js";
 
-const LOCK_NAME = /^\.lock-[0-9a-f]{8}$/;
+/** A holder's socket, or its pulse, which adds its view. */
+const LOCK_FILE = /^(\.lock-[0-9a-f]{8})(?:\.([0-9a-f]{16}))?$/;
 const MAX_SOCKET_FOLDER_BYTES = 80;
 
 const isListening = (path: string): Promise<boolean> =>
@@ -20,44 +23,67 @@ const isListening = (path: string): Promise<boolean> =>
     socket.on("error", (error) => resolve(!hasCode(error, "ECONNREFUSED", "ENOENT")));
   });
 
-/** Resolves with the function that releases the lock. */
-export async function lockFolder(given: string): Promise<() => Promise<void>> {
+/** Whether another holder lives. If none does, what the dead ones left is removed. */
+async function isHeldByAnother(folder: string, ownName: string, ownView: string): Promise<boolean> {
+  const others = (await readdir(folder))
+    .map((file) => LOCK_FILE.exec(file))
+    .filter((match) => match !== null)
+    .filter(([, name]) => name !== ownName);
+  const areAlive = await Promise.all(
+    others.map(([file, , view]) =>
+      view === undefined
+        ? isListening(join(folder, file))
+        : view !== ownView && isPulsing(join(folder, file)),
+    ),
+  );
+  if (areAlive.includes(true)) return true;
+  for (const [file] of others) await rm(join(folder, file), { force: true });
+  return false;
+}
+
+/** Resolves with the function that releases the lock. `onLost` is told if the lock is taken from its holder. */
+export async function lockFolder(given: string, onLost: () => void = () => {}): Promise<() => Promise<void>> {
   const taken = new NoisebidError(
     "STATE_LOCKED",
     `${given} is in use by another process. Stop it, or use another folder.`,
   );
   const folder = await realpath(given);
+  const view = await viewOf(folder);
   const name = `.lock-${randomHex(4)}`;
+  const pulse = join(folder, `${name}.${view}`);
   const server = createServer((socket) => socket.destroy()).unref();
+  let isHeld = false;
+  const timer = setInterval(async () => {
+    if ((await touch(pulse).catch(() => true)) || !isHeld) return;
+    isHeld = false;
+    onLost();
+  }, PULSE_MS).unref();
   const release = async (): Promise<void> => {
+    isHeld = false;
+    clearInterval(timer);
     server.close();
-    await rm(join(folder, name), { force: true });
+    for (const file of [join(folder, name), pulse]) await rm(file, { force: true });
   };
+  const isWindows = process.platform === "win32";
   // A socket's path is limited to about 100 bytes.
-  const alias =
-    Buffer.byteLength(folder) > MAX_SOCKET_FOLDER_BYTES ? join(tmpdir(), `nb-${randomHex(4)}`) : folder;
+  const isTooLong = !isWindows && Buffer.byteLength(folder) > MAX_SOCKET_FOLDER_BYTES;
+  const alias = isTooLong ? join(tmpdir(), `nb-${randomHex(4)}`) : folder;
+  const address = isWindows
+    ? `\\\\.\\pipe\\noisebid-${taggedHash("lock", folder.toLowerCase())}`
+    : join(alias, name);
   try {
-    if (process.platform === "win32") {
-      await once(
-        server.listen(`\\\\.\\pipe\\noisebid-${taggedHash("lock", folder.toLowerCase())}`),
-        "listening",
-      );
-      return release;
-    }
-    if (alias !== folder) await symlink(folder, alias);
-    // Each contender listens first and looks second, so of any two at least one sees the other.
-    await once(server.listen(join(alias, name)), "listening");
-    for (const other of await readdir(folder)) {
-      if (other === name || !LOCK_NAME.test(other)) continue;
-      if (await isListening(join(alias, other))) throw taken;
-      await rm(join(folder, other), { force: true });
-    }
-    if (!existsSync(join(folder, name))) throw taken;
+    if (isTooLong) await symlink(folder, alias);
+    // Each contender shows itself first and looks second, so of any two at least one sees the other.
+    await writeFile(pulse, "");
+    await once(server.listen(address), "listening");
+    if ((await isHeldByAnother(alias, name, view)) || !(await touch(pulse))) throw taken;
+    if (!isWindows && !(await touch(address))) throw taken;
+    isHeld = true;
     return release;
   } catch (error) {
     await release();
     throw error === taken || hasCode(error, "EADDRINUSE") ? taken : fileError("write", given, error);
   } finally {
-    if (alias !== folder) await rm(alias, { force: true });
+    if (isTooLong) await rm(alias, { force: true });
   }
 }

@@ -6,3 +6,4 @@ export { createFile } from "./files.js";
 export { lockFolder } from "./folder-lock.js";
 export { GroupCommit } from "./group-commit.js";
 export { LOG_LEVELS } from "./log-levels.js";
+export { openAsSoleWriter, type SoleWriter } from "./sole-writer.js";

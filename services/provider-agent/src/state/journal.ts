@@ -3,7 +3,7 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { crc32 } from "node:zlib";
 import { fileError, hasCode, messageOf, NoisebidError } from "#core";
-import { createFile, GroupCommit } from "#system";
+import { createFile, GroupCommit, openAsSoleWriter, type SoleWriter } from "#system";
 
 interface Extent {
   bytes: number;
@@ -57,41 +57,37 @@ async function replay(path: string, file: FileHandle, onRecord: (record: unknown
   return stated;
 }
 
-const openFile = (path: string, flags: string): Promise<FileHandle> =>
-  open(path, flags).catch((error: unknown) => {
-    throw hasCode(error, "ENOENT") ? damaged(path, "it is missing") : fileError("read", path, error);
-  });
+const cannotOpen = (action: "read" | "write", path: string, error: unknown): never => {
+  if (error instanceof NoisebidError) throw error;
+  throw hasCode(error, "ENOENT") ? damaged(path, "it is missing") : fileError(action, path, error);
+};
 
 /** Safe while an agent is writing. */
 export async function readJournal(path: string, onRecord: (record: unknown) => void): Promise<void> {
-  const file = await openFile(path, "r");
+  const file = await open(path).catch((error) => cannotOpen("read", path, error));
   await replay(path, file, onRecord).finally(() => file.close());
 }
 
+/** Of two that are open on one file, the earlier acknowledges nothing more, and the later has all that it acknowledged. */
 export class Journal {
   private readonly commits = new GroupCommit<unknown>((records) => this.write(records));
   private readonly path: string;
-  private readonly file: FileHandle;
+  private readonly writer: SoleWriter<Extent>;
   private extent: Extent;
 
-  private constructor(path: string, file: FileHandle, extent: Extent) {
+  private constructor(path: string, writer: SoleWriter<Extent>) {
     this.path = path;
-    this.file = file;
-    this.extent = extent;
+    this.writer = writer;
+    this.extent = writer.content;
   }
 
   static async open(path: string, onRecord: (record: unknown) => void): Promise<Journal> {
-    const file = await openFile(path, "r+");
-    try {
+    const writer = await openAsSoleWriter(path, async (file) => {
       const extent = await replay(path, file, onRecord);
       await file.truncate(HEADER_BYTES + extent.bytes);
-      // A killed agent's last header may still be only in the page cache, and we are about to act on it.
-      await file.datasync();
-      return new Journal(path, file, extent);
-    } catch (error) {
-      await file.close();
-      throw error;
-    }
+      return extent;
+    }).catch((error) => cannotOpen("write", path, error));
+    return new Journal(path, writer);
   }
 
   append(record: unknown): void {
@@ -104,27 +100,32 @@ export class Journal {
   }
 
   async close(): Promise<void> {
-    await this.synced().finally(() => this.file.close());
+    await this.synced().finally(() => this.writer.close());
   }
 
   private async write(records: unknown[]): Promise<void> {
     const lines = Buffer.from(records.map((record) => `${JSON.stringify(record)}\n`).join(""));
     const extent = { bytes: this.extent.bytes + lines.length, checksum: crc32(lines, this.extent.checksum) };
-    await this.writeAndSync(lines, HEADER_BYTES + this.extent.bytes);
-    await this.writeAndSync(Buffer.from(header(extent)), 0);
-    this.extent = extent;
-  }
-
-  private async writeAndSync(bytes: Buffer, position: number): Promise<void> {
     try {
-      const { bytesWritten } = await this.file.write(bytes, 0, bytes.length, position);
-      if (bytesWritten < bytes.length) throw new Error("the disk is full");
-      await this.file.datasync();
+      // A file system that writes by name would let a replaced writer into its successor's file.
+      await this.writer.confirm();
+      await this.writeAndSync(lines, HEADER_BYTES + this.extent.bytes);
+      await this.writeAndSync(Buffer.from(header(extent)), 0);
+      await this.writer.confirm();
     } catch (error) {
+      if (error instanceof NoisebidError) throw error;
       throw new NoisebidError(
         "STATE_DAMAGED",
         `Cannot write ${this.path}: ${messageOf(error)}. The agent stops, since it cannot record what it spends.`,
       );
     }
+    this.extent = extent;
+  }
+
+  private async writeAndSync(bytes: Buffer, position: number): Promise<void> {
+    const { file } = this.writer;
+    const { bytesWritten } = await file.write(bytes, 0, bytes.length, position);
+    if (bytesWritten < bytes.length) throw new Error("the disk is full");
+    await file.datasync();
   }
 }
