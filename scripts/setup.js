@@ -11,8 +11,11 @@ const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
 /** @param {string} command @param {string[]} args */
 function run(command, args) {
   // The child's stdout goes to stderr: ours belongs to the command that follows.
+  // On Windows npm is a batch file, which only a shell can run.
   const shell = command === "npm" && process.platform === "win32";
-  const { status } = spawnSync(command, args, { stdio: ["ignore", 2, 2], shell });
+  const line = shell ? [command, ...args].join(" ") : command;
+  const { status, error } = spawnSync(line, shell ? [] : args, { stdio: ["ignore", 2, 2], shell });
+  if (error) console.error(`Cannot run ${command}: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
 }
 

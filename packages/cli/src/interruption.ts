@@ -7,10 +7,10 @@ export class Interruption extends Error {
   }
 }
 
-/** From now on Ctrl-C and SIGTERM abort this signal and do not end the process, so `finally` blocks get to run. */
+/** From now on Ctrl-C, Ctrl-Break and SIGTERM abort this signal and do not end the process, so `finally` blocks get to run. */
 export function catchInterruptions(): AbortSignal {
   const controller = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"] as const) {
     process.on(signal, () => controller.abort(new Interruption(signal)));
   }
   return controller.signal;
