@@ -29,7 +29,7 @@ export function brokerConfig(
   return `host: ${text(listen.host)}
 port: ${listen.port || -1}
 ${tls ? `tls { cert_file: ${text(tls.certFile)}, key_file: ${text(tls.keyFile)}, timeout: 5 }\n` : ""}
-# A frozen coordinator swallows its share of requests and logins until the broker drops it.
+# How soon a client that has vanished is noticed.
 ping_interval: "30s"
 
 jetstream {
@@ -54,6 +54,7 @@ system_account: SYS
 
 # Every other login is put to a coordinator, which knows who is enrolled and grants each its own subjects.
 authorization {
+  # Members take a refusal that comes within a second for a coordinator's, so keep this at 2 or more.
   timeout: 3
   auth_callout {
     issuer: ${permitIssuer(coordinator).publicKey}

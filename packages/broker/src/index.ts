@@ -2,6 +2,8 @@
 
 export { type BrokerSettings, brokerConfig } from "./config.js";
 export { EmbeddedBroker } from "./embedded.js";
+export { warnOfUnfencedNodes } from "./fencing.js";
 export { findNatsServer } from "./find.js";
-export { closeConnectionOn, evictor, FIND_CONNECTIONS, MARKET_ACCOUNT, permitIssuer } from "./identities.js";
+export { MARKET_ACCOUNT, permitIssuer } from "./identities.js";
+export { type NodeReport, SystemAccount } from "./system-account.js";
 export { isNewEnough, OLDEST_BROKER } from "./version.js";

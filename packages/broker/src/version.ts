@@ -4,5 +4,13 @@
  */
 export const OLDEST_BROKER = "2.12.6";
 
-export const isNewEnough = (version: string): boolean =>
-  /^\d/.test(version) && version.localeCompare(OLDEST_BROKER, "en", { numeric: true }) >= 0;
+/** In older clusters, replicas can fall out of step, and a write begun under one leader can be proposed under the next. */
+export const OLDEST_CLUSTER_BROKER = "2.14.4";
+
+const isAtLeast =
+  (oldest: string) =>
+  (version: string): boolean =>
+    /^\d/.test(version) && version.localeCompare(oldest, "en", { numeric: true }) >= 0;
+
+export const isNewEnough = isAtLeast(OLDEST_BROKER);
+export const hasFencingFixes = isAtLeast(OLDEST_CLUSTER_BROKER);

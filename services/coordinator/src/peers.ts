@@ -2,6 +2,7 @@ import type { Subscription } from "@nats-io/transport-node";
 import { z } from "zod";
 import { taggedHash } from "#core";
 import { checked, count, decodeJson, nonce, publicKey, roundId, VERSION } from "#protocol";
+import { FrozenPeerWatch, idOf } from "./broker/frozen-peers.js";
 import { type Context, publish } from "./context.js";
 
 const HEARTBEAT_MS = 250;
@@ -11,6 +12,8 @@ const PRESUMED_DEAD_MS = 2500;
 const heartbeat = z.object({
   version: z.literal(VERSION),
   instance: nonce,
+  /** The sender's connection, as the broker knows it. */
+  connection: z.string().optional(),
   rounds: z.array(roundId),
   /** The sender's position in the member log. */
   members: count,
@@ -24,6 +27,7 @@ type Heartbeat = z.infer<typeof heartbeat>;
 export class Peers {
   private readonly heard = new Map<string, { atMs: number; rounds: string[] }>();
   private readonly timer = setInterval(() => this.beat(), HEARTBEAT_MS);
+  private readonly frozenPeers: FrozenPeerWatch;
   private readonly subject: string;
   private readonly subscription: Subscription;
   private readonly context: Context;
@@ -34,6 +38,7 @@ export class Peers {
     this.context = context;
     this.ownRounds = ownRounds;
     this.onBan = onBan;
+    this.frozenPeers = new FrozenPeerWatch(context, PRESUMED_DEAD_MS / HEARTBEAT_MS);
     this.subject = `${context.subjects.root}.peers`;
     this.subscription = context.connection.subscribe(this.subject, {
       callback: (_, { data }) => {
@@ -47,10 +52,11 @@ export class Peers {
   }
 
   beat(news: Pick<Heartbeat, "banned" | "leaving"> = {}): void {
-    const { instance, members } = this.context;
+    const { instance, connection, members } = this.context;
     const message: Heartbeat = {
       version: VERSION,
       instance,
+      connection: idOf(connection),
       rounds: this.ownRounds(),
       members: members.position,
       ...news,
@@ -78,7 +84,8 @@ export class Peers {
     this.beat({ leaving: true });
   }
 
-  private hear({ instance, rounds, members, banned, leaving }: Heartbeat): void {
+  private hear({ instance, connection, rounds, members, banned, leaving }: Heartbeat): void {
+    this.frozenPeers.hear(instance, connection);
     if (instance === this.context.instance) return;
     if (leaving) this.heard.delete(instance);
     else this.heard.set(instance, { atMs: performance.now(), rounds });

@@ -8,6 +8,8 @@ import type { Context } from "../context.js";
 import type { Caller } from "../members.js";
 import type { RateLimiter } from "../rate-limit.js";
 
+export const LOGINS = "$SYS.REQ.USER.AUTH";
+
 const loginRequest = z.object({
   nats: z.object({
     server_id: z.object({ id: z.string() }),
@@ -80,7 +82,7 @@ export function answerLogins(context: Context, limiter: RateLimiter): Subscripti
       nats: { type: "authorization_response", ...verdict },
     });
   };
-  return context.connection.subscribe("$SYS.REQ.USER.AUTH", {
+  return context.connection.subscribe(LOGINS, {
     queue: "coordinators",
     callback: (_, message) => {
       answer(message.string())
