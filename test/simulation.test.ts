@@ -2,10 +2,9 @@
 // crash at any step (in the middle of a commit too), and deposed ones carry on as if nothing had happened.
 import { expect, test } from "vitest";
 import { auditTranscript, solveRound } from "#audit";
-import { entriesOf } from "#client";
 import { awardFor, decide, deriveSeed } from "#coordinator";
 import { NoisebidError } from "#core";
-import { CommitAssembler, digestOf, transcriptLine } from "#protocol";
+import { CommitAssembler, digestOf, entriesOf, transcriptLine } from "#protocol";
 import { apply, verifyAward, viewOf } from "#round";
 import { coordinator, openingFor, providerSigner } from "./support/offline-round.js";
 import { SeededRandom } from "./support/seeded-random.js";

@@ -3,6 +3,7 @@ import type { RoundView } from "#protocol";
 import { checked, type Order, order, roundEvent, transcriptLine } from "#protocol";
 import { Bell } from "#system";
 import { isTransient } from "#transport";
+import { accountOver } from "./account.js";
 import type { Session } from "./session.js";
 import type { AnalystClient, RoundOrder } from "./types.js";
 
@@ -19,6 +20,7 @@ const toOrder = (given: RoundOrder): Order => parse(order, withTargetVariance(gi
 
 export function analystOver(session: Session): AnalystClient {
   const client: AnalystClient = {
+    ...accountOver(session),
     quote: async (given) => session.ask("quote", { order: toOrder(given) }),
     open: async (given, { idempotencyKey = randomHex(16), maxCostMinor = null } = {}) =>
       session.ask("open", { order: toOrder(given), idempotencyKey, maxCostMinor }).catch((error: unknown) => {

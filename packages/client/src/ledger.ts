@@ -1,25 +1,34 @@
-// The double-entry ledger is never stored: it is a fold over the postings in the log.
-import { NoisebidError } from "#core";
-import type { EndedRound, RoundView } from "#protocol";
-import { checked, type RoundEvent, roundEvent } from "#protocol";
+import { hasCode } from "#core";
+import {
+  checked,
+  type EndedRound,
+  type Entry,
+  entriesOf,
+  type Member,
+  type ReplyBody,
+  type RoundEvent,
+  roundEvent,
+} from "#protocol";
 import type { Balance, Ledger } from "./operator-types.js";
 import type { Session } from "./session.js";
 
-type Entry = Pick<Balance, "key" | "role"> & { amountMinor: number };
+type MemberList = () => Promise<Member[]>;
 
-/** The providers' side comes from the postings and the analyst's from the result, so they check each other. */
-export function entriesOf({ round, analyst, result }: RoundView, events: readonly RoundEvent[]): Entry[] {
-  const entries: Entry[] = [
-    { key: analyst, role: "analyst", amountMinor: result!.penaltiesMinor - result!.totalPaidMinor },
-  ];
-  for (const event of events) {
-    if (event.event === "posted")
-      entries.push({ key: event.provider, role: "provider", amountMinor: event.amountMinor });
+/** What is still owed, from the coordinator's book. */
+export async function readBalances(session: Session, members: MemberList): Promise<Ledger> {
+  let pages: ReplyBody<"balances">[];
+  try {
+    pages = await session.pages((from, first) => session.ask("balances", { from, at: first?.at ?? null }));
+  } catch (error) {
+    // A market of version 1 has no book, and no payments.
+    if (hasCode(error, "MALFORMED")) return readPeriod(session, 0, members);
+    throw error;
   }
-  if (entries.reduce((total, { amountMinor }) => total + BigInt(amountMinor), 0n) !== 0n) {
-    throw new NoisebidError("STATE_DAMAGED", `The entries of round ${round} do not add up to zero.`);
-  }
-  return entries;
+  const { currency, position, rounds } = pages[0]!;
+  const balances = pages
+    .flatMap((page) => page.balances)
+    .map((each) => ({ ...each, balanceMinor: BigInt(each.balanceMinor) }));
+  return { currency: balances.length > 0 ? currency : null, position, rounds, balances };
 }
 
 async function fetchEntries(session: Session, { view, settlementFrom }: EndedRound): Promise<Entry[]> {
@@ -29,31 +38,29 @@ async function fetchEntries(session: Session, { view, settlementFrom }: EndedRou
   return entriesOf(view, events);
 }
 
-export async function readLedger(
-  session: Session,
-  after: number,
-  names: () => Promise<Map<string, string>>,
-): Promise<Ledger> {
+/** What the rounds after a position came to, added up here from their own postings. */
+export async function readPeriod(session: Session, after: number, members: MemberList): Promise<Ledger> {
   const ledger: Ledger = { currency: null, position: after, rounds: 0, balances: [] };
   const balances = new Map<string, Balance>();
-  for await (const { ended } of session.listing(after)) {
-    for (const entry of ended) {
-      ledger.position = entry.position;
-      if (entry.view.status !== "settled") continue;
-      ledger.currency = entry.view.currency;
-      ledger.rounds++;
-      for (const { key, role, amountMinor } of await fetchEntries(session, entry)) {
+  for await (const page of session.listing(after)) {
+    // Of two listings of one round, the last is the true one.
+    const ended = [...new Map(page.ended.map((each) => [each.position, each])).values()];
+    ledger.position = ended.at(-1)?.position ?? ledger.position;
+    ledger.rounds += ended.filter(({ view }) => view.status === "settled").length;
+    for (const round of ended) {
+      for (const { key, role, amountMinor } of await fetchEntries(session, round)) {
         const balance = balances.get(key) ?? { key, role, name: "", balanceMinor: 0n };
         balance.balanceMinor += BigInt(amountMinor);
         balances.set(key, balance);
+        ledger.currency = round.view.currency;
       }
     }
   }
-  const nameOf = await names();
+  const names = new Map((await members()).map(({ key, name }) => [key, name]));
   // Only the operator can open a round without being enrolled.
   ledger.balances = [...balances.values()].map((balance) => ({
     ...balance,
-    name: nameOf.get(balance.key) ?? "operator",
+    name: balance.role === "market" ? "market" : (names.get(balance.key) ?? "operator"),
   }));
   return ledger;
 }

@@ -4,14 +4,15 @@ import type { AnalystClient } from "./types.js";
 
 export interface Balance {
   key: string;
-  role: "provider" | "analyst";
+  /** `market` collects the penalties of question rounds. `cash`, whose key is "cash", is the other side of every payment. */
+  role: "provider" | "analyst" | "market" | "cash";
   name: string;
   /** What the market owes this member. A negative balance is what the member owes. */
   balanceMinor: bigint;
 }
 
 export interface Ledger {
-  /** `null` until a round has settled. */
+  /** `null` while there are no balances. */
   currency: Currency | null;
   /** Give this as `after` to get only what settles from now on. */
   position: number;
@@ -20,10 +21,52 @@ export interface Ledger {
   balances: Balance[];
 }
 
+export interface Credit {
+  key: string;
+  name: string;
+  currency: Currency;
+  balanceMinor: bigint;
+  /** The most that the analyst may owe; `null` for no limit. */
+  limitMinor: number | null;
+  /** The most that its open rounds can cost; `null` if one of them has no cap. */
+  heldMinor: bigint | null;
+  /** The most that a new round may cost; `null` where there is no limit. */
+  freeMinor: bigint | null;
+  openRounds: number;
+  maxOpenRounds: number;
+}
+
+export interface Payment {
+  key: string;
+  /** `received` from the member, or `paid` to it. */
+  direction: "received" | "paid";
+  amountMinor: number;
+  /** Such as the bank's. For one member, the same reference is the same payment, however often it is recorded. */
+  reference: string;
+}
+
+export interface Health {
+  /** Why the coordinator that answered is not ready; `null` if it is. */
+  problem: string | null;
+  openRounds: number;
+  /** Revoked ones too. */
+  members: number;
+  brokerVersion: string | null;
+}
+
 export interface OperatorClient extends AnalystClient {
   /** Enrolling a key again updates its name and row count, and lifts a revocation. */
   enrol(members: (Omit<Member, "rows"> & { rows?: number | null })[]): Promise<void>;
+  /** It also cancels those of an analyst's open rounds that can still be cancelled. */
   revoke(key: string): Promise<void>;
   members(): Promise<(Member & { revoked: boolean })[]>;
+  /** What is still owed. With `after`, what the rounds since that position came to, and no payments. */
   ledger(options?: { after?: number }): Promise<Ledger>;
+  /** Sets an analyst's limits, and leaves as it is what is left out. A `limitMinor` of `null` lifts that limit. */
+  setLimits(key: string, limits: { limitMinor?: number | null; maxOpenRounds?: number }): Promise<void>;
+  /** Every analyst's limits, and what is left of them. */
+  credit(): Promise<Credit[]>;
+  /** Resolves with whether it had been recorded already, and with the member's balance. */
+  recordPayment(payment: Payment): Promise<{ repeated: boolean; balanceMinor: bigint }>;
+  health(): Promise<Health>;
 }

@@ -1,13 +1,14 @@
 import { z } from "zod";
 import { parse } from "#core";
-import type { ReplyBody } from "#protocol";
 import { MAX_ENROLMENTS_PER_MESSAGE, member } from "#protocol";
 import { analystOver } from "./analyst.js";
-import { readLedger } from "./ledger.js";
+import { readBalances, readPeriod } from "./ledger.js";
 import type { OperatorClient } from "./operator-types.js";
 import type { Session } from "./session.js";
 
 const newcomers = z.array(member.extend({ rows: member.shape.rows.default(null) }));
+
+const orNull = (total: string | null): bigint | null => (total === null ? null : BigInt(total));
 
 export function operatorOver(session: Session): OperatorClient {
   const client: OperatorClient = {
@@ -24,22 +25,46 @@ export function operatorOver(session: Session): OperatorClient {
       await session.ask("revoke", { key });
     },
 
-    async members() {
-      const members: ReplyBody<"members">["members"] = [];
-      for (let from: number | null = 0; from !== null; ) {
-        const page: ReplyBody<"members"> = await session.ask("members", { from });
-        members.push(...page.members);
-        from = page.next;
-      }
-      return members;
+    members: async () =>
+      (await session.pages((from) => session.ask("members", { from }))).flatMap(({ members }) => members),
+
+    ledger: ({ after } = {}) =>
+      after === undefined
+        ? readBalances(session, client.members)
+        : readPeriod(session, after, client.members),
+
+    async setLimits(key, { limitMinor, maxOpenRounds }) {
+      await session.ask("limit", {
+        key,
+        ...(limitMinor !== undefined && { limitMinor }),
+        ...(maxOpenRounds !== undefined && { maxOpenRounds }),
+      });
     },
 
-    ledger: ({ after = 0 } = {}) =>
-      readLedger(
-        session,
-        after,
-        async () => new Map((await client.members()).map(({ key, name }) => [key, name])),
-      ),
+    async credit() {
+      const pages = await session.pages((from) => session.ask("credit", { from }));
+      return pages.flatMap(({ analysts, currency }) =>
+        analysts.map((analyst) => ({
+          ...analyst,
+          currency,
+          balanceMinor: BigInt(analyst.balanceMinor),
+          heldMinor: orNull(analyst.heldMinor),
+          freeMinor: orNull(analyst.freeMinor),
+        })),
+      );
+    },
+
+    async recordPayment({ key, direction, amountMinor, reference }) {
+      const { repeated, balanceMinor } = await session.ask("payment", {
+        key,
+        direction,
+        amountMinor,
+        reference,
+      });
+      return { repeated, balanceMinor: BigInt(balanceMinor) };
+    },
+
+    health: () => session.ask("health", {}),
   };
   return client;
 }

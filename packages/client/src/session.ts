@@ -1,19 +1,22 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { NatsConnection } from "@nats-io/transport-node";
+import { hasCode, messageOf, NoisebidError } from "#core";
 import type { EndedRound, Query, ReplyBody, RoundView } from "#protocol";
 import { CommitAssembler, type Content, checked, request, type Signer } from "#protocol";
 import { backoffMs } from "#system";
 import { isTransient, Link, type Role } from "#transport";
 
 const ATTEMPT_MS = 3000;
+/** During an upgrade, each try reaches an old or a new coordinator at random. */
+const TRIES_FOR_A_NEWER_COORDINATOR = 40;
 
 /** An analyst's or operator's requests: signed once, and sent until they are answered or time runs out. */
 export class Session {
   readonly progressListeners = new Set<(view: RoundView) => void>();
+  readonly signer: Signer;
   private lastSentAtMs = 0;
   private readonly link: Link;
   private readonly connection: NatsConnection;
-  private readonly signer: Signer;
   private readonly timeoutMs: number;
 
   constructor(connection: NatsConnection, signer: Signer, role: Role, timeoutMs: number) {
@@ -50,15 +53,23 @@ export class Session {
     } as unknown as Content<Type>);
     checked(request, signed, "", "INVALID_INPUT");
     const giveUpMs = Date.now() + this.timeoutMs;
-    for (let failures = 1; ; failures++) {
+    for (let failures = 1, misread = 0; ; ) {
       try {
         return await this.link.query<Type>(
           signed,
           Math.min(this.timeoutMs, ATTEMPT_MS * failures, Math.max(ATTEMPT_MS, giveUpMs - Date.now())),
         );
       } catch (error) {
+        // The request has passed this release's own schema, so only an older coordinator finds it malformed.
+        if (hasCode(error, "MALFORMED")) {
+          if (++misread < TRIES_FOR_A_NEWER_COORDINATOR) continue;
+          throw new NoisebidError(
+            "MALFORMED",
+            `The market's coordinators are too old for this request, and need an upgrade. They said: ${messageOf(error)}`,
+          );
+        }
         if (!isTransient(error) || Date.now() >= giveUpMs || this.isClosed) throw error;
-        await sleep(backoffMs(failures));
+        await sleep(backoffMs(failures++));
       }
     }
   }
@@ -79,6 +90,16 @@ export class Session {
       yield page;
       next = page.next;
     }
+  }
+
+  /** Every page of a list that is paged by an index. */
+  async pages<Page extends { next: number | null }>(
+    ask: (from: number, first?: Page) => Promise<Page>,
+  ): Promise<Page[]> {
+    const pages = [await ask(0)];
+    for (let { next } = pages[0]!; next !== null; { next } = pages.at(-1)!)
+      pages.push(await ask(next, pages[0]));
+    return pages;
   }
 
   async close(): Promise<void> {

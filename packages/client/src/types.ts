@@ -1,5 +1,6 @@
 import type { Quote, RoundView } from "#protocol";
 import type { BrokerOptions } from "#transport";
+import type { AccountClient } from "./account.js";
 
 export interface ClientOptions extends BrokerOptions {
   /** The market's public key. Nothing is believed that it did not sign. */
@@ -42,7 +43,7 @@ export interface OpenOptions {
   maxCostMinor?: number | null;
 }
 
-export interface AnalystClient {
+export interface AnalystClient extends AccountClient {
   /** The terms that an order would get, and the most that it could cost. It opens nothing. */
   quote(order: RoundOrder): Promise<Quote>;
   open(order: RoundOrder, options?: OpenOptions): Promise<RoundView>;

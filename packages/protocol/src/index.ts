@@ -1,6 +1,7 @@
 // `#protocol`: the wire format, keys and signatures.
 
 export { canonicalJson } from "./canonical-json.js";
+export { type Entry, entriesOf } from "./entries.js";
 export { type EventOf, type RoundEvent, roundEvent, transcriptLine } from "./events.js";
 export * as field from "./fields.js";
 export {
@@ -33,6 +34,7 @@ export { isPublicKey, SigningKey, verifySignature } from "./keys.js";
 export { CommitAssembler, encodeCommit, type LogRecord, logRecord, MAX_RECORD_BYTES } from "./log-record.js";
 export * as message from "./messages.js";
 export {
+  type AccountStatement,
   type Announcement,
   type AwardMessage,
   type BidMessage,
@@ -52,6 +54,7 @@ export {
   request,
   type Statement,
 } from "./messages.js";
+export * as money from "./money.js";
 export { type EndedRound, endedRound, type Query, type ReplyBody, replyBodies } from "./replies.js";
 export {
   bidLeaf,

@@ -13,21 +13,23 @@ export type LogRecord = z.infer<typeof logRecord>;
 
 export const MAX_RECORD_BYTES = 128 * 1024;
 
-export function* encodeCommit(events: readonly unknown[]): Generator<string> {
+/** A record's events take at most `maxBytes`, unless one alone is larger. */
+export function* encodeCommit(events: readonly unknown[], maxBytes = MAX_RECORD_BYTES): Generator<string> {
   const record = (part: number, last: boolean, texts: string[]): string =>
     `{"version":${VERSION},"part":${part},"last":${last},"events":[${texts.join(",")}]}`;
   let part = 0;
   let texts: string[] = [];
   let bytes = 0;
   for (const event of events) {
-    if (bytes > MAX_RECORD_BYTES) {
+    const text = JSON.stringify(event);
+    const size = Buffer.byteLength(text) + 1;
+    if (bytes > 0 && bytes + size > maxBytes) {
       yield record(part++, false, texts);
       texts = [];
       bytes = 0;
     }
-    const text = JSON.stringify(event);
     texts.push(text);
-    bytes += Buffer.byteLength(text);
+    bytes += size;
   }
   yield record(part, true, texts);
 }

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { amountSchema, guaranteeSchema, levelsSchema, participationSchema, varianceSchema } from "#core";
 import * as field from "./fields.js";
+import * as money from "./money.js";
 
 const header = <Type extends string>(type: Type) => ({
   version: z.literal(field.VERSION),
@@ -72,6 +73,18 @@ export const request = z.discriminatedUnion("type", [
   }),
   z.strictObject({ ...header("revoke"), ...dated, key: field.publicKey }),
   z.strictObject({ ...header("members"), ...dated, from: field.count }),
+  z.strictObject({
+    ...header("newest"),
+    ...dated,
+    before: field.count.nullable(),
+    limit: field.count.max(100),
+  }),
+  z.strictObject({ ...header("limit"), ...dated, ...money.limitsShape }),
+  z.strictObject({ ...header("payment"), ...dated, ...money.paymentShape }),
+  z.strictObject({ ...header("account"), ...dated, key: field.publicKey, skipPayments: field.count }),
+  z.strictObject({ ...header("credit"), ...dated, from: field.count }),
+  z.strictObject({ ...header("balances"), ...dated, from: field.count, at: money.moment.nullable() }),
+  z.strictObject({ ...header("health"), ...dated }),
 ]);
 
 export const announcement = z.object({
@@ -115,6 +128,9 @@ export const result = z.object({
   transcriptDigest: field.digest,
 });
 
+/** Where one account stands. It is signed on its own, so that its member can show it to others. */
+export const accountStatement = z.object({ ...header("account-statement"), ...money.statementShape });
+
 export const progress = z.object({ ...inRound("progress"), view: field.roundView });
 
 /** The answer to the request with this digest. Its body depends on the request's type. */
@@ -146,6 +162,7 @@ export type Announcement = z.infer<typeof announcement>;
 export type Receipt = z.infer<typeof receipt>;
 export type AwardMessage = z.infer<typeof award>;
 export type Statement = z.infer<typeof statement>;
+export type AccountStatement = z.infer<typeof accountStatement>;
 export type Result = z.infer<typeof result>;
 export type CoordinatorMessage = z.infer<typeof coordinatorMessage>;
 export type Refusal = z.infer<typeof refusal>;

@@ -2,6 +2,8 @@
 import { z } from "zod";
 import * as field from "./fields.js";
 import { logRecord } from "./log-record.js";
+import { accountStatement } from "./messages.js";
+import * as money from "./money.js";
 
 /** `position` orders ended rounds, and `settlementFrom` is where in the log their postings begin. */
 export const endedRound = z.object({
@@ -28,6 +30,34 @@ export const replyBodies = {
   members: z.object({
     members: z.array(z.object({ ...field.member.shape, revoked: z.boolean() })),
     next: field.count.nullable(),
+  }),
+  newest: z.object({
+    open: z.array(field.roundId),
+    ended: z.array(field.roundView),
+    next: field.count.nullable(),
+  }),
+  limit: z.object({}),
+  payment: z.object({ repeated: z.boolean(), balanceMinor: money.total }),
+  account: accountStatement,
+  credit: z.object({
+    analysts: z.array(z.object({ key: field.publicKey, name: field.label, ...money.credit.shape })),
+    currency: field.currency,
+    next: field.count.nullable(),
+  }),
+  balances: z.object({
+    at: money.moment,
+    currency: field.currency,
+    position: field.count,
+    rounds: field.count,
+    balances: z.array(money.balance),
+    next: field.count.nullable(),
+  }),
+  health: z.object({
+    /** Why the coordinator that answered is not ready. */
+    problem: z.string().nullable(),
+    openRounds: field.count,
+    members: field.count,
+    brokerVersion: z.string().nullable(),
   }),
 };
 

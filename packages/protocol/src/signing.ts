@@ -3,9 +3,9 @@ import { type ErrorCode, leafHash, NoisebidError, parse, tagged, taggedHash } fr
 import { canonicalJson } from "./canonical-json.js";
 import { VERSION } from "./fields.js";
 import { type SigningKey, verifySignature } from "./keys.js";
-import type { BidMessage, CoordinatorMessage, Request, Result } from "./messages.js";
+import type { AccountStatement, BidMessage, CoordinatorMessage, Request, Result } from "./messages.js";
 
-type Signed = Request | CoordinatorMessage | Result;
+type Signed = Request | CoordinatorMessage | Result | AccountStatement;
 export type MessageOf<Type extends Signed["type"]> = Extract<Signed, { type: Type }>;
 export type Content<Type extends Signed["type"]> = Omit<
   MessageOf<Type>,

@@ -4,9 +4,11 @@ import type { Currency } from "#core";
 import type { Signer, Subjects } from "#protocol";
 import type { Members } from "./members.js";
 import type { Metrics } from "./metrics.js";
+import type { Accounts } from "./money/accounts.js";
 import type { OutageWatch } from "./outage-watch.js";
 import type { WorkQueue } from "./queues.js";
 import type { RoundStore } from "./round/store.js";
+import type { StorageWatch } from "./storage/watch.js";
 
 /** What the parts of one running coordinator share. */
 export interface Context {
@@ -17,6 +19,8 @@ export interface Context {
   subjects: Subjects;
   connection: NatsConnection;
   store: RoundStore;
+  storage: StorageWatch;
+  accounts: Accounts;
   members: Members;
   work: WorkQueue;
   outages: OutageWatch;

@@ -13,17 +13,20 @@ import { answerLogins } from "./broker/logins.js";
 import type { Context } from "./context.js";
 import { Desk } from "./desk.js";
 import { Gate } from "./gate.js";
-import { openLogs } from "./log.js";
 import { Members } from "./members.js";
 import { Metrics } from "./metrics.js";
+import { Accounts } from "./money/accounts.js";
 import { serveMonitoring } from "./monitoring.js";
 import { type Coordinator, type CoordinatorOptions, coordinatorOptions } from "./options.js";
 import { OutageWatch } from "./outage-watch.js";
 import { Peers } from "./peers.js";
 import { WorkQueue } from "./queues.js";
 import { RateLimiter } from "./rate-limit.js";
+import { RevocationWitness } from "./revocations.js";
 import { Rota } from "./rota.js";
 import { RoundStore } from "./round/store.js";
+import { type MarketLogs, openLogs } from "./storage/streams.js";
+import { Upkeep } from "./upkeep.js";
 
 /** Long enough for a cluster that starts alongside us to elect its leaders. */
 const STARTUP_PATIENCE_MS = 30_000;
@@ -42,23 +45,31 @@ export async function startCoordinator(given: CoordinatorOptions): Promise<Coord
   const metrics = new Metrics();
   let service: Service | undefined;
   let connection: NatsConnection | undefined;
+  let logs: MarketLogs | undefined;
   const monitoring =
-    options.http && (await serveMonitoring(options.http, metrics, () => service?.isReady() ?? false));
+    options.http &&
+    (await serveMonitoring(options.http, metrics, () =>
+      service ? service.problem() : "The coordinator is starting.",
+    ));
   try {
     connection = await patiently(logger, () =>
       connectToBroker(options, key, { pingInterval: 2000, reconnectTimeWait: 200, reconnectJitter: 100 }),
     );
     requireSafeBroker(connection);
-    const logs = await patiently(logger, () => openLogs(connection!, market, options.currency));
+    logs = await patiently(logger, () => openLogs(connection!, market, options.currency, logger));
     const members = new Members(logs.history, market, options.operator);
     await patiently(logger, members.refresh);
-    service = serve(options, {
+    const witness = await RevocationWitness.open(market, members, logger);
+    const store = new RoundStore(logs);
+    service = serve(options, witness, {
       instance,
       signer: new Signer(key, market),
       currency: options.currency,
       subjects: new Subjects(market),
       connection,
-      store: new RoundStore(logs),
+      store,
+      storage: logs.storage,
+      accounts: new Accounts(logs.history, store, logger),
       members,
       work: new WorkQueue(),
       outages: new OutageWatch(connection),
@@ -67,6 +78,7 @@ export async function startCoordinator(given: CoordinatorOptions): Promise<Coord
     });
     await connection.flush().catch(() => {});
   } catch (error) {
+    logs?.storage.close();
     monitoring?.close();
     await connection?.close();
     throw error;
@@ -107,12 +119,13 @@ function requireSafeBroker({ info }: NatsConnection): void {
 }
 
 interface Service {
-  isReady(): boolean;
+  /** Why the coordinator is not ready, or `null`. */
+  problem(): string | null;
   drain(): Promise<void>;
 }
 
-function serve(broker: BrokerOptions, context: Context): Service {
-  const { connection, outages, subjects, signer, logger } = context;
+function serve(broker: BrokerOptions, witness: RevocationWitness, context: Context): Service {
+  const { connection, outages, storage, subjects, signer, logger } = context;
   const limiter = new RateLimiter();
   const disconnect = (member: string): void => {
     evict(broker, signer.key, member).catch((error: unknown) =>
@@ -130,22 +143,34 @@ function serve(broker: BrokerOptions, context: Context): Service {
     disconnect(member);
   });
   const rota: Rota = new Rota(context, gate, peers);
-  const desk = new Desk(context, rota, (revoked) => {
-    peers.beat();
-    if (revoked) disconnect(revoked);
+  const upkeep = new Upkeep(context, rota, witness);
+  let draining = false;
+  const problem = (): string | null => {
+    if (draining) return "The coordinator is stopping.";
+    if (!outages.connected) return "The broker is out of reach.";
+    return storage.problem ?? (rota.isLogUp ? null : "The market's log does not answer.");
+  };
+  const desk = new Desk(context, rota, {
+    problem,
+    onMembersChanged(revoked) {
+      peers.beat();
+      if (revoked) disconnect(revoked);
+      return witness.reconcile();
+    },
   });
   const subscriptions = [
     gate.listen(subjects.desk("*"), (request, caller) => desk.handle(request, caller), "coordinators"),
     answerLogins(context, limiter),
   ];
 
-  let draining = false;
   return {
-    isReady: () => !draining && outages.connected && rota.isLogUp,
+    problem,
     async drain() {
       draining = true;
       logger.info({ rounds: rota.rounds().length }, "draining");
       outages.close();
+      storage.close();
+      upkeep.stop();
       for (const subscription of subscriptions) subscription.unsubscribe();
       await rota.stop();
       peers.leave();

@@ -4,7 +4,10 @@ import type { CoordinatorMessage, EndedRound, Query, ReplyBody, Request, Request
 import { MAX_OPEN_ROUNDS, type RoundView } from "#protocol";
 import { apply, viewOf } from "#round";
 import type { Context } from "./context.js";
-import { staleRead } from "./log.js";
+import { membersPage } from "./desk/members.js";
+import { balancesPage, creditPage, recordPayment, setLimits, statementOfAccount } from "./desk/money.js";
+import { recordsPage } from "./desk/records.js";
+import { listRounds, newestRounds } from "./desk/rounds.js";
 import type { Caller } from "./members.js";
 import type { Rota } from "./rota.js";
 import {
@@ -19,20 +22,26 @@ import {
 import { decide } from "./round/decide.js";
 import { EndedRounds } from "./round/ended-rounds.js";
 import { openingEvent, orderDigest, quoteFor, roundIdFor } from "./round/opening.js";
+import { staleRead } from "./storage/log.js";
 
-const ROUNDS_PER_PAGE = 100;
-const MEMBERS_PER_PAGE = 1000;
+/** What the desk needs of the coordinator around it. */
+export interface DeskHooks {
+  /** Resolves when the other coordinators have been told, and the change is noted outside the log. */
+  onMembersChanged(revoked?: string): Promise<void>;
+  /** Why this coordinator is not ready, or `null`. */
+  problem(): string | null;
+}
 
 export class Desk {
   private readonly endedRounds: EndedRounds;
   private readonly context: Context;
   private readonly rota: Rota;
-  private readonly onMembersChanged: (revoked?: string) => void;
+  private readonly hooks: DeskHooks;
 
-  constructor(context: Context, rota: Rota, onMembersChanged: (revoked?: string) => void) {
+  constructor(context: Context, rota: Rota, hooks: DeskHooks) {
     this.context = context;
     this.rota = rota;
-    this.onMembersChanged = onMembersChanged;
+    this.hooks = hooks;
     this.endedRounds = new EndedRounds(context.store);
   }
 
@@ -42,7 +51,8 @@ export class Desk {
   }
 
   private async answer(request: Exclude<Request, RoundRequest>, caller: Caller): Promise<ReplyBody<Query>> {
-    const { members, store, currency, logger } = this.context;
+    const { context, rota } = this;
+    const { members, currency, logger } = context;
     switch (request.type) {
       case "discover":
         // Idle providers ask less often as the market grows, which holds their load to 100 requests a second.
@@ -51,11 +61,13 @@ export class Desk {
         await members.refresh();
         return quoteFor(request.order, members.roster(), currency);
       case "open":
-        return this.open(request);
+        return this.open(request, caller);
       case "list":
-        return this.list(request.after, caller);
+        return listRounds(context, await rota.openRounds(), request.after, caller);
+      case "newest":
+        return newestRounds(context, await rota.openRounds(), request, caller);
       case "records":
-        if (await this.ended(request.round, caller)) return store.records(request.round, request.from);
+        if (await this.ended(request.round, caller)) return recordsPage(context, request);
         throw new NoisebidError(
           "CONFLICT",
           "The round is still open, and its bids are sealed until it ends.",
@@ -63,22 +75,33 @@ export class Desk {
       case "enrol":
         await members.enrol(request.members, request.sentAtMs);
         logger.info({ keys: request.members.map(({ key }) => key) }, "enrolled members");
-        this.onMembersChanged();
+        await this.hooks.onMembersChanged();
         return {};
       case "revoke":
         await members.revoke(request.key, request.sentAtMs);
         logger.info({ key: request.key }, "revoked a member");
-        this.onMembersChanged(request.key);
+        await this.hooks.onMembersChanged(request.key);
         return {};
-      case "members": {
-        await members.refresh();
-        const next = request.from + MEMBERS_PER_PAGE;
-        const page = members.all().slice(request.from, next);
+      case "members":
+        return membersPage(context, request.from);
+      case "limit":
+        return setLimits(context, request);
+      case "payment":
+        return recordPayment(context, request);
+      case "account":
+        return statementOfAccount(context, await rota.openRounds(), request, caller);
+      case "credit":
+        return creditPage(context, await rota.openRounds(), request.from);
+      case "balances":
+        await rota.openRounds();
+        return balancesPage(context, request);
+      case "health":
         return {
-          members: page.map(({ key, role, name, rows, revoked }) => ({ key, role, name, rows, revoked })),
-          next: next < members.size ? next : null,
+          problem: this.hooks.problem(),
+          openRounds: rota.openCount,
+          members: members.size,
+          brokerVersion: context.connection.info?.version ?? null,
         };
-      }
     }
   }
 
@@ -115,18 +138,21 @@ export class Desk {
   }
 
   /** The round as it was when it opened, or as it ended if it has. */
-  private async open({
-    sender: analyst,
-    order,
-    idempotencyKey,
-    maxCostMinor,
-  }: RequestOf<"open">): Promise<RoundView> {
-    const { store, members, signer, currency } = this.context;
+  private async open(
+    { sender: analyst, order, idempotencyKey, maxCostMinor }: RequestOf<"open">,
+    caller: Caller,
+  ): Promise<RoundView> {
+    const { store, storage, accounts, members, signer, currency } = this.context;
     const round = roundIdFor(signer.market, analyst, idempotencyKey);
     const [earlier] = await Promise.all([store.opening(round), members.refresh()]);
     if (earlier) {
       if (earlier.orderDigest === orderDigest(signer.market, round, analyst, order)) {
-        return (await store.ended(round))?.view ?? viewOf(apply(null, earlier));
+        const ended = await store.ended(round);
+        if (ended) return ended.view;
+        // A round that cannot be written to is not handed out.
+        storage.requireWritable();
+        if (!(await store.hasStarted(round))) throw changingHands();
+        return viewOf(apply(null, earlier));
       }
       throw new NoisebidError(
         "CONFLICT",
@@ -149,27 +175,8 @@ export class Desk {
       Date.now(),
       signer,
     );
+    if (caller.role !== "operator") await accounts.hold(opening, await this.rota.openRounds());
     await this.rota.open(opening);
     return viewOf(apply(null, opening));
-  }
-
-  /** Open rounds are read first, so that one which ends meanwhile is listed twice and not missed. */
-  private async list(after: number, caller: Caller): Promise<ReplyBody<"list">> {
-    const { store } = this.context;
-    const isVisible = (analyst?: string): boolean => caller.role === "operator" || analyst === caller.key;
-    const open: string[] = [];
-    // This is read for every page, since it also shows that the log has a quorum.
-    const openRounds = await this.rota.openRounds();
-    for (const round of after === 0 ? openRounds : []) {
-      if (isVisible((await store.opening(round))?.announcement.analyst)) open.push(round);
-    }
-    const ended: EndedRound[] = [];
-    let next: number | null = after;
-    for (let read = 0; next !== null && read < ROUNDS_PER_PAGE; read++) {
-      const entry: EndedRound | null = await store.ended("*", next);
-      if (entry && isVisible(entry.view.analyst)) ended.push(entry);
-      next = entry?.position ?? null;
-    }
-    return { open, ended, next };
   }
 }

@@ -21,16 +21,35 @@ import type { RateLimiter } from "./rate-limit.js";
 const MAX_WAITING_BYTES = 128 * 2 ** 20;
 const MAX_CLOCK_SKEW_MS = 300_000;
 
-const PROVIDER_REQUESTS: readonly string[] = ["bid", "decline", "estimate", "status", "discover"];
-const ANALYST_REQUESTS: readonly string[] = ["quote", "open", "show", "cancel", "records", "list"];
+const PROVIDER_REQUESTS: readonly string[] = ["bid", "decline", "estimate", "status", "discover", "account"];
+const ANALYST_REQUESTS: readonly string[] = [
+  "quote",
+  "open",
+  "show",
+  "cancel",
+  "records",
+  "list",
+  "newest",
+  "account",
+];
 const PERMITTED: Record<Caller["role"], readonly string[]> = {
   provider: PROVIDER_REQUESTS,
   analyst: ANALYST_REQUESTS,
-  operator: [...ANALYST_REQUESTS, "enrol", "revoke", "members"],
+  operator: [
+    ...ANALYST_REQUESTS,
+    "enrol",
+    "revoke",
+    "members",
+    "limit",
+    "payment",
+    "credit",
+    "balances",
+    "health",
+  ],
 };
 
 /** The requests that change something and are not tied to one announcement, so that their age matters. */
-const ORDERS: readonly string[] = ["open", "cancel", "enrol", "revoke"];
+const ORDERS: readonly string[] = ["open", "cancel", "enrol", "revoke", "limit", "payment"];
 
 /** Headers count too. Only the client's own message class can measure them without parsing them. */
 const bytesOf = (message: Msg): number =>

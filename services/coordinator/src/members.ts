@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { invalidInput, NoisebidError } from "#core";
 import { checked, isPublicKey, type Member, member, publicKey, timeMs, VERSION as version } from "#protocol";
-import type { Log } from "./log.js";
 import { coalesce, SerialQueue } from "./queues.js";
 import type { Roster } from "./round/opening.js";
+import type { Commit, Log } from "./storage/log.js";
 
 const TOPIC = "members";
 
@@ -20,7 +20,7 @@ export interface Caller extends Omit<Member, "role"> {
   enrolledAt: number;
 }
 
-interface Entry extends Member {
+export interface Entry extends Member {
   enrolledAt: number;
   revoked: boolean;
   /** When the operator signed the last change, so that no earlier order can be replayed over it. */
@@ -33,6 +33,7 @@ export class Members {
   position = 0;
   readonly refresh: () => Promise<void>;
   private sequence = 0;
+  private readonly listeners: (() => void)[] = [];
   private readonly entries = new Map<string, Entry>();
   private readonly queue = new SerialQueue();
   private readonly log: Log;
@@ -48,6 +49,20 @@ export class Members {
 
   get size(): number {
     return this.entries.size;
+  }
+
+  onChange(listener: () => void): void {
+    this.listeners.push(listener);
+  }
+
+  /** Whether a member has been in the market without a break since a position in the member log. */
+  hasStayed(key: string, since: number): boolean {
+    const found = this.find(key);
+    return found === "unknown" || (found !== "revoked" && found.enrolledAt <= since);
+  }
+
+  entry(key: string): Entry | undefined {
+    return this.entries.get(key);
   }
 
   find(key: string): Caller | "revoked" | "unknown" {
@@ -103,16 +118,40 @@ export class Members {
       await this.catchUp();
       const events = decide();
       if (events.length === 0) return;
-      this.sequence = (await this.log.append(TOPIC, events, this.sequence)).last;
-      for (const event of events) this.apply(event);
+      this.applyCommits([await this.log.append(TOPIC, events, this.sequence)]);
+    });
+  }
+
+  /** Starts again if the log no longer holds what was read from it: the broker has been restored from a backup. */
+  recheck(): Promise<void> {
+    return this.queue.run(async () => {
+      if (this.sequence === 0) return;
+      const found = await this.log.next(TOPIC, this.sequence);
+      if (found?.sequence === this.sequence) return;
+      await this.log.topics(TOPIC);
+      const commits = await this.commitsAfter(0);
+      this.entries.clear();
+      this.position = this.sequence = 0;
+      this.applyCommits(commits);
     });
   }
 
   private async catchUp(): Promise<void> {
-    for await (const { events, last } of this.log.replay(TOPIC, this.sequence)) {
+    this.applyCommits(await this.commitsAfter(this.sequence));
+  }
+
+  private async commitsAfter(sequence: number): Promise<Commit[]> {
+    const commits: Commit[] = [];
+    for await (const commit of this.log.replay(TOPIC, sequence)) commits.push(commit);
+    return commits;
+  }
+
+  private applyCommits(commits: Commit[]): void {
+    for (const { events, last } of commits) {
       for (const event of events) this.apply(checked(memberEvent, event, "The member log", "STATE_DAMAGED"));
       this.sequence = last;
     }
+    if (commits.length > 0) for (const listener of this.listeners) listener();
   }
 
   private apply(event: MemberEvent): void {

@@ -13,7 +13,7 @@ export interface Monitoring {
 export async function serveMonitoring(
   address: { host: string; port: number },
   metrics: Metrics,
-  isReady: () => boolean,
+  problem: () => string | null,
 ): Promise<Monitoring> {
   const server = createServer(async (request, response) => {
     const send = (status: number, body: string, type = "text/plain"): void => {
@@ -21,7 +21,8 @@ export async function serveMonitoring(
     };
     const path = request.url?.split("?")[0];
     if (path === "/healthz") send(200, "alive\n");
-    else if (path === "/readyz") send(isReady() ? 200 : 503, isReady() ? "ready\n" : "not ready\n");
+    else if (path === "/readyz")
+      send(problem() ? 503 : 200, problem() ? `not ready: ${problem()}\n` : "ready\n");
     else if (path === "/metrics") send(200, await metrics.registry.metrics(), metrics.registry.contentType);
     else send(404, "Try /healthz, /readyz or /metrics.\n");
   });

@@ -34,6 +34,9 @@ export class Rota {
     this.peers = peers;
     this.openRounds = coalesce(() => context.outages.timed(context.store.openRounds()));
     context.outages.onOutage((cause, wasDisconnected) => this.extendDeadlines(cause, wasDisconnected));
+    context.members.onChange(() => {
+      for (const round of this.rounds()) this.runnerOf(round)?.cancelIfRevoked();
+    });
     void this.keepScanning();
   }
 
@@ -69,7 +72,9 @@ export class Rota {
     });
     this.runners.set(round, runner);
     running.inc();
-    return runner.claim(afterOutage);
+    const claimed = runner.claim(afterOutage);
+    runner.cancelIfRevoked();
+    return claimed;
   }
 
   private extendDeadlines(cause: string, wasDisconnected: boolean): void {
@@ -100,6 +105,8 @@ export class Rota {
 
   private scan(open: string[]): void {
     this.openCount = open.length;
+    // Taking a round up is a write.
+    if (this.context.storage.problem !== null) return;
     const elsewhere = this.peers.rounds();
     const unattended = open.filter((round) => !this.runners.has(round) && !elsewhere.has(round));
     for (const round of unattended) {
@@ -114,10 +121,10 @@ export class Rota {
   }
 
   private async takeUp(round: string): Promise<void> {
-    const { store, logger, metrics } = this.context;
+    const { store, members, logger, metrics } = this.context;
     this.runners.set(round, "loading");
     try {
-      const stored = await store.load(round);
+      const [stored] = await Promise.all([store.load(round), members.refresh()]);
       if (stored === null || this.stopping) return;
       if (stored.state.result) return await store.archive(stored.state, stored.lastCommit.first);
       const { status, owner } = stored.state;

@@ -28,12 +28,21 @@ export const ledger = (flags: ClientFlags & { after?: number; csv?: boolean }): 
     }));
     if (flags.json) return printJson({ ...read, balances });
 
-    const note = `${plural(rounds, "settled round")}. noisebid moves no money: pay these out yourself, then use --after ${position} for the next period.`;
+    const next =
+      flags.after === undefined
+        ? `record each with "noisebid payment", or use --after ${position} for the next period`
+        : `use --after ${position} for the next period. A period leaves out the payments recorded`;
+    const note = `${plural(rounds, "settled round")}. noisebid moves no money: pay these out yourself, then ${next}.`;
     if (flags.csv) {
       process.stdout.write(payoutsCsv(read));
       return console.error(note);
     }
-    const rows = balances.map(({ name, role, balance, key }) => [name, role, balance, key]);
+    const rows = balances.map(({ name, role, balance, key }) => [
+      name,
+      role,
+      balance,
+      role === "cash" ? "" : key,
+    ]);
     console.log(
       `${table(["Name", "Role", `>Is owed${currency ? ` (${currency.code})` : ""}`, "Key"], rows)}\n\n${note}`,
     );

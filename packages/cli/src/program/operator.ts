@@ -64,7 +64,9 @@ export function addOperatorCommands(program: Command): void {
     .addHelpText("after", example('noisebid enrol KEY --role provider --name "North clinic" --rows 4000'))
     .action(async (key, flags) => (await members()).enrol(key, flags));
 
-  addClientOptions(program.command("revoke").description("shut a member out, at once"))
+  addClientOptions(
+    program.command("revoke").description("shut a member out at once, and cancel an analyst's open rounds"),
+  )
     .argument("<key>", "its public key")
     .addHelpText("after", example("noisebid revoke KEY"))
     .action(async (key, flags) => (await members()).revoke(key, flags));
@@ -78,10 +80,50 @@ export function addOperatorCommands(program: Command): void {
   )
     .option(
       "--after <position>",
-      "count only the rounds that ended after an earlier ledger's position",
+      "count only the rounds that ended after an earlier ledger's position, and no payments",
       flag.wholeNumber,
     )
     .addOption(new Option("--csv", "print the providers' payouts as CSV").conflicts("json"))
     .addHelpText("after", example("noisebid ledger --after 1520 --csv > payouts.csv"))
     .action(async (flags) => (await import("../commands/ledger.js")).ledger(flags));
+
+  const accounts = () => import("../commands/accounts.js");
+  addClientOptions(
+    program.command("credit").description("limit what an analyst may owe, or show every analyst's credit"),
+  )
+    .argument("[key]", "the analyst's public key")
+    .option(
+      "--limit <amount>",
+      'the most that it may owe, with its open rounds at their greatest cost; or "none"',
+    )
+    .option("--open-rounds <N>", "the most rounds that it may have open (at first: 100)", flag.wholeNumber)
+    .addHelpText("after", example("noisebid credit KEY --limit 500"))
+    .action(async (key, flags) => (await accounts()).credit(key, flags));
+
+  addClientOptions(program.command("payment").description("record money that you have received or paid out"))
+    .argument("<key>", "the member's public key")
+    .addOption(new Option("--received <amount>", "what came from the member").conflicts("paid"))
+    .option("--paid <amount>", "what went to the member")
+    .requiredOption("--reference <text>", "names the payment, so that repeating the command records it once")
+    .addHelpText("after", example("noisebid payment KEY --paid 120.50 --reference 2027-03"))
+    .action(async (key, flags) => (await accounts()).payment(key, flags));
+
+  addClientOptions(
+    program
+      .command("statement")
+      .helpGroup("Every member:")
+      .description("fetch your signed statement of account"),
+  )
+    .argument("[key]", "for the operator, the member's public key")
+    .option("--config <file>", "a provider's config, which gives the market and the key")
+    .option("--skip <N>", "leave the newest N payments out of the list", flag.wholeNumber)
+    .option("--check <file>", "check and show a statement that was saved with --json, offline")
+    .addHelpText(
+      "after",
+      example(
+        "noisebid statement --config clinic.json",
+        "noisebid statement --key analyst.key --json > statement.json",
+      ),
+    )
+    .action(async (key, flags) => (await import("../commands/statement.js")).statement(key, flags));
 }

@@ -1,7 +1,7 @@
 import { NoisebidError } from "#core";
 import type { RoundState } from "#round";
-import { staleRead } from "../log.js";
 import { SerialQueue } from "../queues.js";
+import { staleRead } from "../storage/log.js";
 import type { RoundStore } from "./store.js";
 
 const MAX_WAITING_LOADS = 64;

@@ -1,7 +1,7 @@
 import type { Subscription } from "@nats-io/transport-node";
 import type { Logger } from "pino";
 import { solveRound } from "#audit";
-import { messageOf, NoisebidError, quote } from "#core";
+import { hasCode, messageOf, NoisebidError, quote } from "#core";
 import type { CoordinatorMessage, Reason, Request, RoundEvent } from "#protocol";
 import { apply, type Bidder, type RoundState, viewOf } from "#round";
 import { GroupCommit } from "#system";
@@ -53,6 +53,17 @@ export class RoundRunner {
   claim(afterOutage: boolean): Promise<void> {
     this.step({ type: "claim", instance: this.context.instance, afterOutage });
     return this.commits.stored();
+  }
+
+  /** A revoked analyst's round is cancelled, unless it is too late for that. */
+  cancelIfRevoked(): void {
+    const { announcement, opening } = this.state;
+    if (this.context.members.hasStayed(announcement.analyst, opening.roster)) return;
+    try {
+      this.step({ type: "cancel", reason: { code: "CANCELLED", message: "Its analyst was revoked." } });
+    } catch (error) {
+      if (!hasCode(error, "LATE")) this.fail(error);
+    }
   }
 
   /** A lost connection drops what was being published, so the next claim sends the phase's notices again. */

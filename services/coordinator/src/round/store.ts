@@ -2,16 +2,17 @@ import { z } from "zod";
 import {
   checked,
   type EndedRound,
+  type Entry,
   type EventOf,
   endedRound,
-  MAX_RECORD_BYTES,
-  type ReplyBody,
+  entriesOf,
   type RoundEvent,
   roundEvent,
   VERSION,
 } from "#protocol";
 import { apply, type RoundState, viewOf } from "#round";
-import { type Commit, FencedError, type MarketLogs, staleRead } from "../log.js";
+import { type Commit, FencedError, type FoundRecord, staleRead } from "../storage/log.js";
+import type { MarketLogs } from "../storage/streams.js";
 
 const archived = z.object({
   version: z.literal(VERSION),
@@ -96,17 +97,30 @@ export class RoundStore {
     return { position: found.sequence, settlementFrom, view };
   }
 
-  /** A page of an ended round's stored records, small enough for one message. */
-  async records(round: string, from: number): Promise<ReplyBody<"records">> {
-    const page: ReplyBody<"records"> = { records: [], next: from };
-    for (let bytes = 0; page.next !== null && bytes < MAX_RECORD_BYTES; ) {
-      const found = await this.logs.history.next(`round.${round}`, page.next);
-      if (found === null) throw staleRead();
-      const { record, sequence } = found;
-      page.records.push(record);
-      page.next = (record.events.at(-1) as RoundEvent | undefined)?.event === "ended" ? null : sequence + 1;
-      bytes += Buffer.byteLength(JSON.stringify(record));
+  /** The archive's entry at a sequence that is known to hold one. */
+  async endedAt(sequence: number): Promise<EndedRound> {
+    const found = await this.ended("*", sequence - 1);
+    if (found?.position !== sequence) throw staleRead();
+    return found;
+  }
+
+  /** The first of a round's stored records at or after a sequence. It is for a round that is known to have one. */
+  async record(round: string, from: number): Promise<FoundRecord> {
+    const found = await this.logs.history.next(`round.${round}`, from);
+    if (found === null) throw staleRead();
+    return found;
+  }
+
+  async hasStarted(round: string): Promise<boolean> {
+    return (await this.logs.history.next(`round.${round}`, 0)) !== null;
+  }
+
+  /** What an ended round did to each account. */
+  async entries({ view, settlementFrom }: EndedRound): Promise<Entry[]> {
+    for await (const { events } of this.logs.history.replay(`round.${view.round}`, settlementFrom - 1)) {
+      const settlement = events.map((event) => storedEvent(event, view.round));
+      if (settlement.length > 0) return entriesOf(view, settlement);
     }
-    return page;
+    throw staleRead();
   }
 }

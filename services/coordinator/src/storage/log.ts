@@ -1,26 +1,14 @@
-// The market's storage in JetStream. docs/architecture.md gives the layout.
+// One JetStream stream as a log. docs/architecture.md gives the layout.
 import {
-  JetStreamApiCodes,
   JetStreamApiError,
   type JetStreamClient,
   type JetStreamManager,
-  jetstreamManager,
+  type MsgRequest,
   type StoredMsg,
-  type StreamConfig,
 } from "@nats-io/jetstream";
-import { millis, type NatsConnection } from "@nats-io/transport-node";
-import type { Currency } from "#core";
-import { invalidInput, messageOf, NoisebidError } from "#core";
-import {
-  CommitAssembler,
-  checked,
-  decodeJson,
-  encodeCommit,
-  type LogRecord,
-  logRecord,
-  Subjects,
-  VERSION,
-} from "#protocol";
+import { millis } from "@nats-io/transport-node";
+import { messageOf, NoisebidError } from "#core";
+import { CommitAssembler, checked, decodeJson, encodeCommit, type LogRecord, logRecord } from "#protocol";
 
 /** Wrong last sequence, and its two forms in a cluster: someone else has written, or is writing. */
 const FENCE_CODES = [10071, 10164, 10158];
@@ -38,7 +26,8 @@ export class FencedError extends NoisebidError {
 export const staleRead = (): NoisebidError =>
   new NoisebidError("UNAVAILABLE", "A node that has fallen behind answered for the log. Try again.");
 
-const unavailable = (error: unknown): never => {
+export const unavailable = (error: unknown): never => {
+  if (error instanceof NoisebidError) throw error;
   if (error instanceof JetStreamApiError && FENCE_CODES.includes(error.code)) throw new FencedError();
   throw new NoisebidError("UNAVAILABLE", `The market's log is not available: ${messageOf(error)}.`);
 };
@@ -50,28 +39,44 @@ export interface Commit {
   last: number;
 }
 
+export interface FoundRecord {
+  sequence: number;
+  record: LogRecord;
+}
+
+export interface LogSettings {
+  stream: string;
+  /** What every subject of the stream starts with. */
+  prefix: string;
+  maxRecordBytes: number;
+  /** Every write goes through this, which may refuse to try it. */
+  guard<T>(write: () => Promise<T>): Promise<T>;
+}
+
 /** A stream as a set of append-only topics, each write fenced on the topic's last sequence. */
 export class Log {
   private readonly manager: JetStreamManager;
   private readonly client: JetStreamClient;
   private readonly stream: string;
   private readonly prefix: string;
+  private readonly settings: LogSettings;
 
-  constructor(manager: JetStreamManager, stream: string, prefix: string) {
+  constructor(manager: JetStreamManager, settings: LogSettings) {
     this.manager = manager;
     this.client = manager.jetstream();
-    this.stream = stream;
-    this.prefix = prefix;
+    this.stream = settings.stream;
+    this.prefix = settings.prefix;
+    this.settings = settings;
   }
 
   /** Stores the events as one commit, if nothing follows sequence `after` on the topic (0 for a new topic). */
   async append(topic: string, events: readonly unknown[], after: number): Promise<Commit> {
     let first = 0;
     let last = after;
-    for (const record of encodeCommit(events)) {
+    for (const record of encodeCommit(events, this.settings.maxRecordBytes)) {
       const fence = { expect: { lastSubjectSequence: last } };
-      ({ seq: last } = await this.client
-        .publish(`${this.prefix}.${topic}`, record, fence)
+      ({ seq: last } = await this.settings
+        .guard(() => this.client.publish(`${this.prefix}.${topic}`, record, fence))
         .catch(unavailable));
       first ||= last;
     }
@@ -82,8 +87,15 @@ export class Log {
    * The first record at or after a sequence. A record found is true. `null` may not be: for some seconds after a
    * partition, a deposed leader still answers. So only the fence, or `topics`, can confirm that something is absent.
    */
-  async next(topic: string, from: number): Promise<{ sequence: number; record: LogRecord } | null> {
-    const query = { seq: Math.max(1, from), next_by_subj: `${this.prefix}.${topic}` };
+  next(topic: string, from: number): Promise<FoundRecord | null> {
+    return this.read({ seq: Math.max(1, from), next_by_subj: `${this.prefix}.${topic}` } as MsgRequest);
+  }
+
+  last(topic: string): Promise<FoundRecord | null> {
+    return this.read({ last_by_subj: `${this.prefix}.${topic}` });
+  }
+
+  private async read(query: MsgRequest): Promise<FoundRecord | null> {
     const stored: StoredMsg | null = await this.manager.streams
       .getMessage(this.stream, query)
       .catch(unavailable);
@@ -108,9 +120,9 @@ export class Log {
   }
 
   /** Answered only by a leader that is in touch with a quorum. */
-  async topics(): Promise<string[]> {
+  async topics(filter = ">"): Promise<string[]> {
     const { state, cluster } = await this.manager.streams
-      .info(this.stream, { subjects_filter: `${this.prefix}.>` })
+      .info(this.stream, { subjects_filter: `${this.prefix}.${filter}` })
       .catch(unavailable);
     // A node cut off from its cluster goes on answering this from its own copy.
     const { leader, replicas = [] } = cluster ?? {};
@@ -121,51 +133,8 @@ export class Log {
   }
 
   async remove(topic: string): Promise<void> {
-    await this.manager.streams.purge(this.stream, { filter: `${this.prefix}.${topic}` }).catch(unavailable);
-  }
-}
-
-export interface MarketLogs {
-  /** Everything that ever happened. Nothing can be deleted from it. */
-  history: Log;
-  /** The opening of each round that has not ended, so that a start-up need not read the history. */
-  open: Log;
-}
-
-export async function openLogs(
-  connection: NatsConnection,
-  market: string,
-  currency: Currency,
-): Promise<MarketLogs> {
-  const manager = await jetstreamManager(connection, { checkAPI: false });
-  const metadata = { format: String(VERSION), currency: `${currency.code}/${currency.decimals}` };
-  const ensure = async (kind: string, config: Partial<StreamConfig>): Promise<Log> => {
-    const name = `noisebid-${kind}-${market}`;
-    const prefix = `${new Subjects(market).root}.${kind}`;
-    const replicas = connection.info?.cluster ? 3 : 1;
-    const { config: stored } = await manager.streams
-      .info(name)
-      .catch((error: unknown) => {
-        if (!(error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound))
-          throw error;
-        return manager.streams.add({
-          name,
-          subjects: [`${prefix}.>`],
-          num_replicas: replicas,
-          metadata,
-          ...config,
-        });
-      })
+    await this.settings
+      .guard(() => this.manager.streams.purge(this.stream, { filter: `${this.prefix}.${topic}` }))
       .catch(unavailable);
-    for (const [key, value] of Object.entries(metadata)) {
-      const found = stored.metadata?.[key];
-      if (found !== value)
-        throw invalidInput(`The market's log has ${key} ${found}, but this coordinator has ${value}.`);
-    }
-    return new Log(manager, name, prefix);
-  };
-  return {
-    history: await ensure("history", { deny_delete: true, deny_purge: true }),
-    open: await ensure("open", {}),
-  };
+  }
 }

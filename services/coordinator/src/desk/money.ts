@@ -1,0 +1,132 @@
+// Requests about accounts: the operator's orders, and what the book has to say.
+import { invalidInput, NoisebidError } from "#core";
+import type { money, ReplyBody, RequestOf } from "#protocol";
+import type { Context } from "../context.js";
+import type { Caller } from "../members.js";
+import { balanceOf, balancesOf, creditOf, netOf, paymentsOf } from "../money/book.js";
+import { decideLimits, decidePayment } from "../money/decide.js";
+import { staleRead } from "../storage/log.js";
+import { pageOf } from "./page.js";
+import { positionAt } from "./position.js";
+
+interface Holder {
+  key: string;
+  name: string;
+  role: money.Role;
+}
+
+/** Revoked members keep their accounts. The operator has an analyst's, for the rounds that it opens. */
+function holderOf({ members, signer }: Context, key: string): Holder {
+  if (key === signer.market) return { key, name: "market", role: "market" };
+  const entry = members.entry(key);
+  if (entry) return { key, name: entry.name, role: entry.role };
+  if (members.find(key) !== "unknown") return { key, name: "operator", role: "analyst" };
+  throw invalidInput(`${key} is not a member. "noisebid members" lists them.`);
+}
+
+const isEnrolledAnalyst = ({ members }: Context, key: string): boolean =>
+  members.entry(key)?.role === "analyst";
+
+export async function setLimits(context: Context, request: RequestOf<"limit">): Promise<ReplyBody<"limit">> {
+  const { members, accounts, logger } = context;
+  const { key, limitMinor, maxOpenRounds } = request;
+  await members.refresh();
+  if (!isEnrolledAnalyst(context, key))
+    throw invalidInput(
+      `${key} is not an enrolled analyst, and only those have limits. "noisebid members" lists them.`,
+    );
+  if (await accounts.change((book) => decideLimits(book, request)))
+    logger.info({ key, limitMinor, maxOpenRounds }, "set an analyst's limits");
+  return {};
+}
+
+export async function recordPayment(
+  context: Context,
+  { key, direction, amountMinor, reference }: RequestOf<"payment">,
+): Promise<ReplyBody<"payment">> {
+  const { members, accounts, currency, logger } = context;
+  await members.refresh();
+  const holder = holderOf(context, key);
+  const payment = { direction, amountMinor, reference, atMs: Date.now() };
+  const isNew = await accounts.change((book) => decidePayment(book, holder, payment, currency));
+  if (isNew) logger.info({ key, direction, amountMinor, reference }, "recorded a payment");
+  return { repeated: !isNew, balanceMinor: String(balanceOf(await accounts.refresh(), key)) };
+}
+
+export async function statementOfAccount(
+  context: Context,
+  openRounds: string[],
+  { key, skipPayments }: RequestOf<"account">,
+  caller: Caller,
+): Promise<ReplyBody<"account">> {
+  const { members, accounts, store, currency, signer } = context;
+  if (caller.role !== "operator" && key !== caller.key)
+    throw new NoisebidError("FORBIDDEN", "A member may fetch only its own statement.");
+  await members.refresh();
+  const holder = holderOf(context, key);
+  const unheld = isEnrolledAnalyst(context, key) ? await accounts.unheld(openRounds, key) : null;
+  return accounts.read(async (book) => {
+    const { rounds = 0, amountMinor = 0n } = book.totals.get(key) ?? {};
+    const payments = paymentsOf(book, key).reverse();
+    const net = (direction: string): bigint => netOf(payments.filter((each) => each.direction === direction));
+    const { items, next } = pageOf(context, payments, skipPayments, ({ sequence: _, ...payment }) => payment);
+    return signer.sign("account-statement", {
+      ...holder,
+      currency,
+      atMs: Date.now(),
+      position: await positionAt(store, book.at.ended),
+      rounds,
+      roundsMinor: String(amountMinor),
+      receivedMinor: String(net("received")),
+      paidMinor: String(-net("paid")),
+      balanceMinor: String(balanceOf(book, key)),
+      credit: unheld && creditOf(book, key, unheld),
+      payments: items,
+      earlierPayments: next === null ? 0 : payments.length - next,
+    });
+  });
+}
+
+export async function creditPage(
+  context: Context,
+  openRounds: string[],
+  from: number,
+): Promise<ReplyBody<"credit">> {
+  const { members, accounts, currency } = context;
+  const [unheld] = await Promise.all([accounts.unheld(openRounds), members.refresh()]);
+  const book = await accounts.refresh();
+  const analysts = members.all().filter(({ role }) => role === "analyst");
+  const { items, next } = pageOf(context, analysts, from, ({ key, name }) => ({
+    key,
+    name,
+    ...creditOf(book, key, unheld),
+  }));
+  return { analysts: items, currency, next };
+}
+
+/** Later pages name the moment of the first, so that all of them add up to zero while rounds go on ending. */
+export function balancesPage(
+  context: Context,
+  request: RequestOf<"balances">,
+): Promise<ReplyBody<"balances">> {
+  const { members, accounts, store, currency } = context;
+  return accounts.read(async (book) => {
+    const at = request.at ?? { ...book.at };
+    if (at.ended > book.at.ended || at.orders > book.at.orders) throw staleRead();
+    const endedSince = book.ended.length - 1 - book.ended.findLastIndex((sequence) => sequence <= at.ended);
+    const [since, position] = await Promise.all([
+      accounts.settlementsAfter(at.ended, endedSince),
+      positionAt(store, at.ended),
+      members.refresh(),
+    ]);
+    if (since.length < endedSince) throw staleRead();
+    const { settled, balances } = balancesOf(book, at.orders, since);
+    const { items, next } = pageOf(context, balances, request.from, ({ key, role, balanceMinor }) => ({
+      key,
+      role,
+      name: role === "cash" || role === "market" ? role : (members.entry(key)?.name ?? "operator"),
+      balanceMinor: String(balanceMinor),
+    }));
+    return { at, currency, position, rounds: settled, balances: items, next };
+  });
+}

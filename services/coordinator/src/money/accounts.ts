@@ -1,0 +1,181 @@
+import type { Logger } from "pino";
+import { hasCode, messageOf } from "#core";
+import { checked, type EndedRound, type EventOf } from "#protocol";
+import { coalesce, SerialQueue } from "../queues.js";
+import type { RoundStore } from "../round/store.js";
+import { type Commit, FencedError, type Log } from "../storage/log.js";
+import {
+  applyMoney,
+  applyRound,
+  type Book,
+  emptyBook,
+  type MoneyEvent,
+  moneyEvent,
+  type Settlement,
+} from "./book.js";
+import { Checkpoints } from "./checkpoints.js";
+import { decideHold, decideStrayHold } from "./decide.js";
+
+const TOPIC = "money";
+const ROUNDS_PER_READ = 64;
+/** A race with another coordinator is settled here a few times, and then left to the sender's own retry. */
+const WRITE_ATTEMPTS = 5;
+const MIN_RECORDS_PER_CHECKPOINT = 100;
+/** Larger checkpoints come less often, so that they add at most this to the log for each record folded. */
+const CHECKPOINT_BYTES_PER_RECORD = 1000;
+
+/** The book's edge: it folds the log into the book, and stores what is decided on it. */
+export class Accounts {
+  /** The book, as of a moment after this call. It moves on whenever its reader awaits. */
+  readonly refresh: () => Promise<Book>;
+  private book: Book | null = null;
+  private sinceCheckpoint = 0;
+  /** Holds that had no open round at the last pass. One pass is not enough: their writer may be about to list them. */
+  private strays = new Set<string>();
+  private openings = new Map<string, EventOf<"opened">>();
+  private readonly queue = new SerialQueue();
+  private readonly checkpoints: Checkpoints;
+  private readonly log: Log;
+  private readonly store: RoundStore;
+  private readonly logger: Logger;
+
+  constructor(log: Log, store: RoundStore, logger: Logger) {
+    this.log = log;
+    this.store = store;
+    this.logger = logger;
+    this.checkpoints = new Checkpoints(log);
+    this.refresh = coalesce(() => this.catchUp(), this.queue);
+  }
+
+  /** The next reader starts from the log's own checkpoint. */
+  forget(): void {
+    this.book = null;
+    this.openings.clear();
+  }
+
+  /** Runs a task on the present book, which stands still meanwhile. */
+  read<T>(task: (book: Book) => Promise<T>): Promise<T> {
+    return this.queue.run(async () => task(await this.catchUp()));
+  }
+
+  /** Stores what is decided on the present book. Resolves with whether that was anything. */
+  change(decide: (book: Book) => MoneyEvent[]): Promise<boolean> {
+    return this.queue.run(async () => {
+      for (let attempt = 1; ; attempt++) {
+        const book = await this.catchUp();
+        const events = decide(book);
+        if (events.length === 0) return false;
+        try {
+          await this.log.append(TOPIC, events, book.at.orders);
+          return true;
+        } catch (error) {
+          if (!(error instanceof FencedError) || attempt === WRITE_ATTEMPTS) throw error;
+        }
+      }
+    });
+  }
+
+  /** Holds a round's greatest cost, or refuses. From then on the round will open, whoever crashes. */
+  async hold(opening: EventOf<"opened">, open: string[]): Promise<void> {
+    const unheld = await this.unheld(open, opening.announcement.analyst);
+    await this.change((book) => decideHold(book, opening, unheld));
+  }
+
+  /** The openings of the open rounds. Each is read once. */
+  async openingsOf(open: string[]): Promise<EventOf<"opened">[]> {
+    const found = await Promise.all(
+      open.map((round) => this.openings.get(round) ?? this.store.opening(round)),
+    );
+    const openings = found.filter((opening) => opening !== null);
+    this.openings = new Map(openings.map((opening) => [opening.announcement.round, opening]));
+    return openings;
+  }
+
+  /** The open rounds, of one analyst or of all, that the book has neither as a hold nor as a cost. */
+  async unheld(open: string[], analyst?: string): Promise<EventOf<"opened">[]> {
+    const { holds } = await this.refresh();
+    const candidates = (await this.openingsOf(open)).filter(
+      ({ announcement }) =>
+        announcement.analyst === (analyst ?? announcement.analyst) && !holds.has(announcement.round),
+    );
+    const ended = await Promise.all(
+      candidates.map(({ announcement }) => this.store.ended(announcement.round)),
+    );
+    return candidates.filter((_, index) => ended[index] === null);
+  }
+
+  /** Up to `limit` of the rounds that ended after a position, with their entries. */
+  async settlementsAfter(position: number, limit: number): Promise<Settlement[]> {
+    const ended: EndedRound[] = [];
+    while (ended.length < limit) {
+      const next = await this.store.ended("*", ended.at(-1)?.position ?? position);
+      if (next === null) break;
+      ended.push(next);
+    }
+    return Promise.all(ended.map(async (each) => ({ ...each, entries: await this.store.entries(each) })));
+  }
+
+  async settleStrayHolds(openRounds: () => Promise<string[]>): Promise<void> {
+    const { holds } = await this.refresh();
+    const open = new Set(holds.size > 0 ? await openRounds() : []);
+    const earlier = this.strays;
+    const strays = [...holds].filter(([round]) => !open.has(round));
+    this.strays = new Set(strays.map(([round]) => round));
+    for (const [round, opening] of strays.filter(([round]) => earlier.has(round))) {
+      const endedAt = (await this.store.ended(round))?.position ?? null;
+      let mustList = false;
+      await this.change((book) => {
+        const decision = decideStrayHold(book, round, endedAt);
+        mustList = decision === "list";
+        return decision === "list" ? [] : decision;
+      });
+      if (mustList) await this.store.listAsOpen(opening);
+    }
+  }
+
+  async checkpointIfDue(): Promise<void> {
+    const due = Math.max(MIN_RECORDS_PER_CHECKPOINT, this.checkpoints.size / CHECKPOINT_BYTES_PER_RECORD);
+    if (this.book === null || this.sinceCheckpoint < due) return;
+    const counted = this.sinceCheckpoint;
+    await this.checkpoints.write(this.book);
+    this.sinceCheckpoint -= counted;
+  }
+
+  private async catchUp(): Promise<Book> {
+    this.book ??= await this.fromCheckpoint();
+    const { book } = this;
+    for (let isBehind = true; isBehind; ) {
+      // Rounds are read before orders, so that no round's end is seen without its hold.
+      const settlements = await this.settlementsAfter(book.at.ended, ROUNDS_PER_READ);
+      isBehind = settlements.length === ROUNDS_PER_READ;
+      const until = isBehind ? settlements.at(-1)!.position : Infinity;
+      const orders: Commit[] = [];
+      for await (const commit of this.log.replay(TOPIC, book.at.orders)) {
+        if (commit.last > until) break;
+        orders.push(commit);
+      }
+      this.sinceCheckpoint += settlements.length + orders.length;
+      for (const { events, last } of orders) {
+        while (settlements[0] && settlements[0].position < last) applyRound(book, settlements.shift()!);
+        applyMoney(
+          book,
+          events.map((event) => checked(moneyEvent, event, "The log of money", "STATE_DAMAGED")),
+          last,
+        );
+      }
+      for (const settlement of settlements) applyRound(book, settlement);
+    }
+    return book;
+  }
+
+  private async fromCheckpoint(): Promise<Book> {
+    this.sinceCheckpoint = 0;
+    try {
+      return (await this.checkpoints.read()) ?? emptyBook();
+    } catch (error) {
+      if (hasCode(error, "UNAVAILABLE")) throw error;
+      this.logger.warn({ cause: messageOf(error) }, "ignored a damaged checkpoint: counting the whole log");
+      return emptyBook();
+    }
+  }
+}

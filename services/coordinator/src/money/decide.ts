@@ -1,0 +1,75 @@
+// The decisions about money. Each gives the events to store, none for a repeat, or throws a refusal.
+//
+// The events are stored only if no other order has been since the book was read. The book may lack rounds that have
+// ended, but then it still has their holds, which are no smaller than their costs. So no race passes a limit.
+import { type Currency, formatMoney, NoisebidError, plural, quote } from "#core";
+import { type EventOf, type money, VERSION as version } from "#protocol";
+import { type Book, creditOf, limitsOf, type MoneyEvent } from "./book.js";
+
+export function decideHold(
+  book: Book,
+  opening: EventOf<"opened">,
+  unheld: readonly EventOf<"opened">[],
+): MoneyEvent[] {
+  const { round, analyst, maxCostMinor, currency } = opening.announcement;
+  // Its first attempt is under way, or crashed. That attempt's opening stands, and a later try will find it.
+  if (book.holds.has(round)) throw new NoisebidError("UNAVAILABLE", "The round is being opened. Try again.");
+
+  const { limitMinor, heldMinor, freeMinor, openRounds, maxOpenRounds } = creditOf(book, analyst, unheld);
+  if (
+    limitMinor !== null &&
+    (maxCostMinor === null || heldMinor === null || maxCostMinor > BigInt(freeMinor!))
+  ) {
+    const free = `${formatMoney(BigInt(freeMinor!), currency)} is free of this analyst's credit limit of ${formatMoney(limitMinor, currency)}`;
+    const cause =
+      maxCostMinor === null
+        ? `Nothing caps this round's cost, and ${free}. Give it a budget.`
+        : heldMinor === null
+          ? `Nothing caps the cost of a round that is still open, so ${free}. Cancel that round, or let it end.`
+          : `The round could cost ${formatMoney(maxCostMinor, currency)}, and only ${free}. Lower the budget, let open rounds end, or pay what is owed.`;
+    throw new NoisebidError("BUDGET_EXHAUSTED", cause);
+  }
+  if (openRounds >= maxOpenRounds) {
+    throw new NoisebidError(
+      "RATE_LIMITED",
+      `This analyst has ${plural(openRounds, "round")} open, and may have ${maxOpenRounds}. Let one end or cancel one, or ask the operator for more.`,
+    );
+  }
+  return [{ version, event: "held", opening }];
+}
+
+/** For a hold whose round is not listed as open: list it, unless it has ended. `endedAt` is its place in the archive. */
+export function decideStrayHold(book: Book, round: string, endedAt: number | null): "list" | MoneyEvent[] {
+  if (!book.holds.has(round)) return [];
+  if (endedAt === null) return "list";
+  // Until the book has the round's cost, the hold stands for it.
+  return endedAt <= book.at.ended ? [{ version, event: "released", round }] : [];
+}
+
+export function decideLimits(
+  book: Book,
+  order: { key: string; limitMinor?: number | null; maxOpenRounds?: number; sentAtMs: number },
+): MoneyEvent[] {
+  const known = limitsOf(book, order.key);
+  const { key, limitMinor = known.limitMinor, maxOpenRounds = known.maxOpenRounds, sentAtMs } = order;
+  if (sentAtMs > known.orderedAtMs)
+    return [{ version, event: "limited", key, limitMinor, maxOpenRounds, orderedAtMs: sentAtMs }];
+  if (limitMinor === known.limitMinor && maxOpenRounds === known.maxOpenRounds) return [];
+  throw new NoisebidError("REPLAYED", `A later order has already changed the limits of ${key}.`);
+}
+
+export function decidePayment(
+  book: Book,
+  { key, role }: { key: string; role: money.Role },
+  payment: money.Payment,
+  currency: Currency,
+): MoneyEvent[] {
+  const earlier = book.payments.get(key)?.made.get(payment.reference);
+  if (!earlier) return [{ version, event: "payment", key, role, payment }];
+  if (earlier.direction === payment.direction && earlier.amountMinor === payment.amountMinor) return [];
+  throw new NoisebidError(
+    "CONFLICT",
+    `The reference ${quote(payment.reference)} already stands for ${formatMoney(earlier.amountMinor, currency)} ${earlier.direction}. ` +
+      "Another payment needs another reference; to undo one, record its opposite.",
+  );
+}
