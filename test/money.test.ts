@@ -98,9 +98,9 @@ test("a hold whose writer crashed becomes a round, and one stored after its roun
   expect((await analyst.endedRounds()).rounds).toHaveLength(1);
 });
 
-test("an analyst may have only so many rounds open, and the operator any number", async () => {
+test("an analyst may have only so many rounds open, which binds nobody else", async () => {
   const { market, analyst } = await quietMarket();
-  expect(await creditOf(analyst)).toMatchObject({ maxOpenRounds: 100, limitMinor: null });
+  expect(await creditOf(analyst)).toMatchObject({ maxOpenRounds: 500, limitMinor: null });
   await cliJson(["credit", analyst.publicKey, "--open-rounds", 2, ...market.flags]);
   const [first] = [await analyst.open(ORDER, { idempotencyKey: "a" }), await analyst.open(ORDER)];
   const impatient = await connectAnalyst({ ...market.access, keyFile: analyst.keyFile, timeoutMs: 3000 });
@@ -109,7 +109,7 @@ test("an analyst may have only so many rounds open, and the operator any number"
   );
   expect(await analyst.open(ORDER, { idempotencyKey: "a" })).toEqual(first);
   await (await market.addAnalyst()).open(ORDER);
-  await Promise.all(Array.from({ length: 101 }, () => market.operator.open(ORDER)));
+  await market.operator.open(ORDER);
 
   const waiting = analyst.open(ORDER);
   await analyst.cancel(first.round);

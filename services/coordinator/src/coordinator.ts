@@ -69,7 +69,7 @@ export async function startCoordinator(given: CoordinatorOptions): Promise<Coord
       connection,
       store,
       storage: logs.storage,
-      accounts: new Accounts(logs.history, store, logger),
+      accounts: new Accounts(logs.history, store, options.operator, logger),
       members,
       work: new WorkQueue(),
       outages: new OutageWatch(connection),

@@ -3,7 +3,7 @@
 export { startCoordinator } from "./coordinator.js";
 export { applyMoney, applyRound, balancesOf, emptyBook } from "./money/book.js";
 export { decodeBook, encodeBook } from "./money/checkpoints.js";
-export { decideHold, decideLimits, decidePayment, decideStrayHold } from "./money/decide.js";
+export { decideHolds, decideLimits, decidePayment, decideStrayHold } from "./money/decide.js";
 export type { Coordinator, CoordinatorOptions } from "./options.js";
 export { awardFor } from "./round/answers.js";
 export { decide } from "./round/decide.js";

@@ -96,7 +96,7 @@ export function addOperatorCommands(program: Command): void {
       "--limit <amount>",
       'the most that it may owe, with its open rounds at their greatest cost; or "none"',
     )
-    .option("--open-rounds <N>", "the most rounds that it may have open (at first: 100)", flag.wholeNumber)
+    .option("--open-rounds <N>", "the most rounds that it may have open (at first: 500)", flag.wholeNumber)
     .addHelpText("after", example("noisebid credit KEY --limit 500"))
     .action(async (key, flags) => (await accounts()).credit(key, flags));
 

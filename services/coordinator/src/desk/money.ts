@@ -64,7 +64,7 @@ export async function statementOfAccount(
     throw new NoisebidError("FORBIDDEN", "A member may fetch only its own statement.");
   await members.refresh();
   const holder = holderOf(context, key);
-  const unheld = isEnrolledAnalyst(context, key) ? await accounts.unheld(openRounds, key) : null;
+  const unheld = isEnrolledAnalyst(context, key) ? await accounts.unheld(openRounds) : null;
   return accounts.read(async (book) => {
     const { rounds = 0, amountMinor = 0n } = book.totals.get(key) ?? {};
     const payments = paymentsOf(book, key).reverse();

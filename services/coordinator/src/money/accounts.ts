@@ -14,7 +14,7 @@ import {
   type Settlement,
 } from "./book.js";
 import { Checkpoints } from "./checkpoints.js";
-import { decideHold, decideStrayHold } from "./decide.js";
+import { decideHolds, decideStrayHold } from "./decide.js";
 
 const TOPIC = "money";
 const ROUNDS_PER_READ = 64;
@@ -33,13 +33,16 @@ export class Accounts {
   /** Holds that had no open round at the last pass. One pass is not enough: their writer may be about to list them. */
   private strays = new Set<string>();
   private openings = new Map<string, EventOf<"opened">>();
+  private readonly toHold = { openings: [] as EventOf<"opened">[], open: [] as string[] };
   private readonly queue = new SerialQueue();
   private readonly checkpoints: Checkpoints;
   private readonly log: Log;
   private readonly store: RoundStore;
+  private readonly operator: string;
   private readonly logger: Logger;
 
-  constructor(log: Log, store: RoundStore, logger: Logger) {
+  constructor(log: Log, store: RoundStore, operator: string, logger: Logger) {
+    this.operator = operator;
     this.log = log;
     this.store = store;
     this.logger = logger;
@@ -77,27 +80,31 @@ export class Accounts {
 
   /** Holds a round's greatest cost, or refuses. From then on the round will open, whoever crashes. */
   async hold(opening: EventOf<"opened">, open: string[]): Promise<void> {
-    const unheld = await this.unheld(open, opening.announcement.analyst);
-    await this.change((book) => decideHold(book, opening, unheld));
+    this.toHold.openings.push(opening);
+    this.toHold.open = open;
+    const refusal = (await this.holdTogether()).get(opening);
+    if (refusal) throw refusal;
   }
 
   /** The openings of the open rounds. Each is read once. */
   async openingsOf(open: string[]): Promise<EventOf<"opened">[]> {
     const found = await Promise.all(
-      open.map((round) => this.openings.get(round) ?? this.store.opening(round)),
+      open.map(
+        (round) => this.openings.get(round) ?? this.book?.holds.get(round) ?? this.store.opening(round),
+      ),
     );
     const openings = found.filter((opening) => opening !== null);
     this.openings = new Map(openings.map((opening) => [opening.announcement.round, opening]));
     return openings;
   }
 
-  /** The open rounds, of one analyst or of all, that the book has neither as a hold nor as a cost. */
-  async unheld(open: string[], analyst?: string): Promise<EventOf<"opened">[]> {
+  /** The open rounds that should have a hold and have none, since a coordinator of version 1 opened them. */
+  async unheld(open: string[]): Promise<EventOf<"opened">[]> {
     const { holds } = await this.refresh();
     const candidates = (await this.openingsOf(open)).filter(
-      ({ announcement }) =>
-        announcement.analyst === (analyst ?? announcement.analyst) && !holds.has(announcement.round),
+      ({ announcement }) => announcement.analyst !== this.operator && !holds.has(announcement.round),
     );
+    // One that has ended is in the book as a cost, the next time that it is read.
     const ended = await Promise.all(
       candidates.map(({ announcement }) => this.store.ended(announcement.round)),
     );
@@ -140,6 +147,19 @@ export class Accounts {
     await this.checkpoints.write(this.book);
     this.sinceCheckpoint -= counted;
   }
+
+  /** Rounds that come while one write is under way share the next. */
+  private readonly holdTogether = coalesce(async () => {
+    const openings = this.toHold.openings.splice(0);
+    const unheld = await this.unheld(this.toHold.open);
+    let refusals = new Map<EventOf<"opened">, Error>();
+    await this.change((book) => {
+      const decision = decideHolds(book, openings, unheld);
+      refusals = decision.refusals;
+      return decision.events;
+    });
+    return refusals;
+  });
 
   private async catchUp(): Promise<Book> {
     this.book ??= await this.fromCheckpoint();

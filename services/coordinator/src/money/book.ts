@@ -6,6 +6,7 @@ import {
   type EndedRound,
   type Entry,
   type EventOf,
+  MAX_OPEN_ROUNDS,
   money,
   publicKey,
   roundEvent,
@@ -14,8 +15,8 @@ import {
   VERSION,
 } from "#protocol";
 
-/** High enough for a program that opens rounds in batches, and a tenth of what the market allows. */
-const DEFAULT_MAX_OPEN_ROUNDS = 100;
+/** A program may open rounds by the hundred, and still cannot shut the other analysts out. */
+const DEFAULT_MAX_OPEN_ROUNDS = MAX_OPEN_ROUNDS / 2;
 
 /** The key of the account on the other side of every payment. */
 const CASH = "cash";

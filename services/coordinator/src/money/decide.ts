@@ -1,4 +1,4 @@
-// The decisions about money. Each gives the events to store, none for a repeat, or throws a refusal.
+// The decisions about money. Each gives the events to store, which are none for a repeat, or a refusal.
 //
 // The events are stored only if no other order has been since the book was read. The book may lack rounds that have
 // ended, but then it still has their holds, which are no smaller than their costs. So no race passes a limit.
@@ -6,14 +6,29 @@ import { type Currency, formatMoney, NoisebidError, plural, quote } from "#core"
 import { type EventOf, type money, VERSION as version } from "#protocol";
 import { type Book, creditOf, limitsOf, type MoneyEvent } from "./book.js";
 
-export function decideHold(
+type Opening = EventOf<"opened">;
+
+/** Holds for several new rounds, in one commit. Each is judged with those before it, and refused on its own. */
+export function decideHolds(
   book: Book,
-  opening: EventOf<"opened">,
-  unheld: readonly EventOf<"opened">[],
-): MoneyEvent[] {
-  const { round, analyst, maxCostMinor, currency } = opening.announcement;
+  openings: readonly Opening[],
+  unheld: readonly Opening[],
+): { events: MoneyEvent[]; refusals: Map<Opening, NoisebidError> } {
+  const admitted: Opening[] = [];
+  const refusals = new Map<Opening, NoisebidError>();
+  for (const opening of openings) {
+    const refusal = obstacleTo(opening, book, [...unheld, ...admitted]);
+    if (refusal) refusals.set(opening, refusal);
+    else admitted.push(opening);
+  }
+  return { events: admitted.map((opening) => ({ version, event: "held", opening })), refusals };
+}
+
+function obstacleTo({ announcement }: Opening, book: Book, unheld: Opening[]): NoisebidError | null {
+  const { round, analyst, maxCostMinor, currency } = announcement;
   // Its first attempt is under way, or crashed. That attempt's opening stands, and a later try will find it.
-  if (book.holds.has(round)) throw new NoisebidError("UNAVAILABLE", "The round is being opened. Try again.");
+  if (book.holds.has(round) || unheld.some((other) => other.announcement.round === round))
+    return new NoisebidError("UNAVAILABLE", "The round is being opened. Try again.");
 
   const { limitMinor, heldMinor, freeMinor, openRounds, maxOpenRounds } = creditOf(book, analyst, unheld);
   if (
@@ -27,15 +42,15 @@ export function decideHold(
         : heldMinor === null
           ? `Nothing caps the cost of a round that is still open, so ${free}. Cancel that round, or let it end.`
           : `The round could cost ${formatMoney(maxCostMinor, currency)}, and only ${free}. Lower the budget, let open rounds end, or pay what is owed.`;
-    throw new NoisebidError("BUDGET_EXHAUSTED", cause);
+    return new NoisebidError("BUDGET_EXHAUSTED", cause);
   }
   if (openRounds >= maxOpenRounds) {
-    throw new NoisebidError(
+    return new NoisebidError(
       "RATE_LIMITED",
       `This analyst has ${plural(openRounds, "round")} open, and may have ${maxOpenRounds}. Let one end or cancel one, or ask the operator for more.`,
     );
   }
-  return [{ version, event: "held", opening }];
+  return null;
 }
 
 /** For a hold whose round is not listed as open: list it, unless it has ended. `endedAt` is its place in the archive. */
