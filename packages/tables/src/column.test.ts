@@ -102,8 +102,8 @@ test.each([
   ["a,net weight\nx,1,5\n", /line 2: the row has 3 cells, but the header has 2/],
   ["a,net weight,note\nx,2,\nx,1,5,\n", /line 3: the row has 4 cells/],
   ["a,net weight\nx,1\n5\n", /line 3: the row has 1 cell,/],
-  ['a,net weight\nx,1\n"y,2\nz,3\n', /line 3: a quote opens here/],
-  ['a,net weight\n"x,1\n"y,2\n', /line 2: a quote is out of place/],
+  ['a,net weight\nx,1\n"y, Jr,2\nz,3\n', /line 3: the row has 3 cells.*A quote may be out of place/],
+  ['a,net weight\n"x\ny",1\n",2\n",3\n', /line 4: a quote stands alone/],
   ["a,net weight\nx,1\nTotal,1\n", /line 3: the row looks like a total/],
   ["a,b,net weight\nx,y,1\n,Total,1\nSource: z,,\n", /line 3: the row looks like a total/],
   ["a;net weight\nx;1,712\nx;1.7\n", /line 2: the separator could mark either/],
@@ -113,9 +113,9 @@ test.each([
   ['[{"net weight":1},\n{"net weight":1e999}]', /line 2: the value is infinite/],
   ['[{"net weight":1},\n{"net weight":2}', /never closed/],
   ['{"net weight":1}\n{"net weight" 2}', /line 2: the row is not valid JSON/],
-  ['{"net weight":[1,2]}', /line 1: the value is a list/],
+  ['[{"net weight":[1,2]}]', /line 1: the value is a list/],
   ["", /empty/],
-  ["PK\x03\x04workbook", /Save the sheet as CSV/],
+  ["PK\x03\x04workbook", /damaged/],
   [`net weight\n"${"x".repeat(2 ** 21)}`, /line 2: the row is longer than 1 MiB/],
 ])("bad input %# is refused with its line and cause", async (content, message) => {
   await expect(read(content)).rejects.toMatchObject({
@@ -136,7 +136,7 @@ test.each([0, 1, 2, 3, 4, 5, 6, 7])(
     const rows = `${"x".repeat(offset)},net weight\r\n${"€,1\r\n".repeat(40_000)}`;
     const { values, encoding } = await read(rows);
     expect([values.length, encoding]).toEqual([40_000, "utf-8"]);
-    await expect(read(`${rows}x,y`)).rejects.toThrow("line 40002");
+    await expect(read(`${rows}x,z`)).rejects.toThrow("line 40002");
   },
 );
 

@@ -1,53 +1,98 @@
 // The market's dictionary, from a spreadsheet with a row for each variable, or from JSON.
-import { DataError, foldName, printable, quote, type Variable } from "#core";
-import { findLayout, readRows } from "./delimited.js";
-import { parseWhole } from "./json-file.js";
-import { numberIn } from "./spelling.js";
-import { openTextFile } from "./text-file.js";
+import {
+  DataError,
+  dictionarySchema,
+  foldName,
+  MAX_VARIABLES,
+  parse,
+  quote,
+  type Variable,
+  variableSchema,
+} from "#core";
+import { isRecord } from "./mapping/records.js";
+import { openPlace, tableOf } from "./open-table.js";
+import { textOf } from "./spelling.js";
+import { NumberReader, notANumber, type Undecided } from "./survey/numbers.js";
+import { placesOf, scoreByNames, type Table } from "./table.js";
+import { parseWhole } from "./text/json-file.js";
+
+const HEADINGS = ["name", "kind", "unit", "low", "high", "categories", "label"] as const;
+const MAX_JSON_MIB = 16;
+
+/** `low` and `high` wait for the file's decimal mark. */
+type Entry = Record<(typeof HEADINGS)[number], string> & {
+  line: number;
+  bounds: (number | Undecided | undefined)[];
+};
 
 export async function readDictionary(path: string): Promise<Variable[]> {
-  const file = await openTextFile(path);
-  try {
-    if (/^\s*[{[]/.test(file.head)) {
-      const json = await parseWhole(file);
-      return (Array.isArray(json) ? json : (json as { variables: Variable[] }).variables) as Variable[];
-    }
-    const layout = findLayout(file, (cells) => cells.some((cell) => foldName(cell) === "kind"));
-    if (!layout)
-      throw new DataError(path, null, "the header should be: name,kind,unit,low,high,categories,label");
-    const names = layout.header.cells.map(foldName);
-    const variables: Variable[] = [];
-    for await (const rows of readRows(file, layout)) {
-      for (const { cells, line } of rows) {
-        const cell = (name: string): string => cells[names.indexOf(name)] ?? "";
-        const common = { name: cell("name"), ...(cell("label") && { label: cell("label") }) };
-        const kind = foldName(cell("kind"));
-        if (kind === "category")
-          variables.push({
-            ...common,
-            kind,
-            categories: cell("categories")
-              .split("|")
-              .map((each) => each.trim()),
-          });
-        else if (kind === "number")
-          variables.push({
-            ...common,
-            kind,
-            low: numberIn(cell("low")),
-            high: numberIn(cell("high")),
-            ...(cell("unit") && { unit: cell("unit") }),
-          });
-        else
-          throw new DataError(
-            printable(path),
-            line,
-            `the kind ${quote(kind)} is not "number" or "category".`,
-          );
-      }
-    }
-    return variables;
-  } finally {
-    await file.close();
+  const opened = await openPlace({ path });
+  const { text } = opened;
+  let variables: unknown;
+  if (text && /^\s*[{[]/.test(text.head)) {
+    const json = await parseWhole(text, { maxMiB: MAX_JSON_MIB }).finally(text.close);
+    variables = isRecord(json) ? json.variables : json;
+  } else {
+    const table = await tableOf(path, opened, {
+      score: scoreByNames([...HEADINGS]),
+      given: { headerRows: 1, rowNames: false, comments: true },
+    });
+    variables = await fromSheet(table).finally(table.close);
   }
+  const dictionary = parse(dictionarySchema, variables, `${path}: variables`);
+  if (dictionary.length === 0) throw new DataError(path, null, "the dictionary has no variables.");
+  return dictionary;
+}
+
+async function fromSheet(table: Table): Promise<Variable[]> {
+  const { path, names } = table;
+  const present = HEADINGS.filter((heading) => placesOf(names, heading).length > 0);
+  if (!present.includes("name") || !present.includes("kind"))
+    throw new DataError(path, null, `a dictionary's header is: ${HEADINGS.join()}`);
+  const { places, batches } = table.select(present);
+  const numbers = new NumberReader(path, undefined, table.layout.delimiter);
+  const entries: Entry[] = [];
+  for await (const rows of batches) {
+    for (const { line, cells } of rows) {
+      if (entries.length === MAX_VARIABLES)
+        throw new DataError(path, line, `at most ${MAX_VARIABLES} variables are allowed.`);
+      const cellOf = (heading: (typeof HEADINGS)[number]): unknown =>
+        cells[places[present.indexOf(heading)]!];
+      const bounds = [cellOf("low"), cellOf("high")].map((cell) => {
+        const text = textOf(cell);
+        const bound = typeof cell === "number" ? cell : text ? numbers.read(text, line) : undefined;
+        if (Number.isNaN(bound))
+          throw notANumber(path, line, text!, "A number's bounds must be finite numbers.");
+        return bound;
+      });
+      const texts = Object.fromEntries(HEADINGS.map((heading) => [heading, textOf(cellOf(heading))]));
+      entries.push({ ...texts, line, bounds } as Entry);
+    }
+  }
+  try {
+    numbers.conclude();
+  } catch {
+    throw new DataError(
+      path,
+      null,
+      'a bound such as "1,000" could be read in two ways. Write it with no separator for thousands.',
+    );
+  }
+  return entries.map(({ line, name, kind, unit, categories, label, bounds }) => {
+    if (!["number", "category"].includes(foldName(kind)))
+      throw new DataError(path, line, `the kind is ${quote(kind)}, but must be "number" or "category".`);
+    const [low, high] = bounds.map((bound) => bound && numbers.resolve(bound));
+    const listed = categories ? categories.split("|").map((category) => category.trim()) : undefined;
+    const fields = {
+      name,
+      kind: foldName(kind),
+      low,
+      high,
+      unit: unit || undefined,
+      categories: listed,
+      label: label || undefined,
+    };
+    const filled = Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+    return parse(variableSchema, filled, `${path}, line ${line}`);
+  });
 }

@@ -1,6 +1,12 @@
-// `#tables`: reading data and bids.
+// `#tables`: reading data, bids and dictionaries.
 export { type AuctionFile, readAuctionFile } from "./auction-file.js";
-export { type Reading, readColumn } from "./column.js";
+export { type Reading, readColumn, readingOf } from "./column.js";
 export { readDictionary } from "./dictionary-file.js";
-export { readJsonFile } from "./json-file.js";
-export { openTextFile } from "./text-file.js";
+export { describeLayout, type Layout, layoutSchema } from "./layout/layout.js";
+export { missingCodesSchema } from "./mapping/schema.js";
+export { isDatabase, type Place, withoutPassword } from "./sources/index.js";
+export { CHECKS, type Check, type ColumnSurvey, errorOf, type Finding } from "./survey/findings.js";
+export { type Survey, type SurveyRequest, surveyData } from "./survey/survey.js";
+export { type FixedData, type OnTrouble, rowsFromTable, valuesFromTable } from "./table-rows.js";
+export { readJsonFile } from "./text/json-file.js";
+export { openTextFile } from "./text/text-file.js";

@@ -51,6 +51,10 @@ const spelling = (decimal: string, group: string): RegExp =>
   );
 const SPELLINGS: Record<DecimalMark, RegExp> = { ".": spelling(".", ","), ",": spelling(",", ".") };
 
+/** Files split by commas use decimal points, and files split by semicolons use decimal commas. */
+export const customOf = (delimiter: string | null | undefined): DecimalMark | null =>
+  delimiter === "," ? "." : delimiter === ";" ? "," : null;
+
 export const otherThan = (mark: DecimalMark): DecimalMark => (mark === "." ? "," : ".");
 
 /** NaN unless `digits` is a number with this decimal mark. */

@@ -129,5 +129,5 @@ export function personIn(cell: unknown): string {
   const text = textOf(cell) ?? "";
   if (text.length <= 4 && NOBODY.test(text)) return "";
   // A program that met a blank among whole numbers writes the rest as "17.0".
-  return detached(text.endsWith(".0") && /^\d+\.0$/.test(text) ? text.slice(0, -2) : text);
+  return text.endsWith(".0") && /^\d+\.0$/.test(text) ? text.slice(0, -2) : text;
 }
