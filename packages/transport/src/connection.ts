@@ -7,7 +7,7 @@ import { trustedAuthorities } from "./authorities.js";
 import { type BrokerOptions, requiresTls, serverList } from "./broker-address.js";
 import { dial } from "./dial.js";
 import { LoginFailures } from "./login-failures.js";
-import { connectThrough, type Dialler } from "./socket-transport.js";
+import { connectThrough, type Dialler, NO_OTHER_TRANSPORT } from "./socket-transport.js";
 
 /** A login challenge is signed as it comes, so it must not be able to spell a noisebid message. */
 const LOGIN_CHALLENGE = /^[\w+/=-]{1,64}$/;
@@ -21,6 +21,7 @@ const DEFAULT_TUNING: ConnectionOptions = {
   maxReconnectAttempts: -1,
   reconnectTimeWait: 500,
   reconnectJitter: 500,
+  reconnectJitterTLS: 500,
   // Coordinators vouch for logins, so a refusal may only mean that none is up yet.
   ignoreAuthErrorAbort: true,
   // Only the addresses given were checked for TLS.
@@ -63,6 +64,7 @@ export async function connectToBroker(
       failures.loginSent();
       return { nkey: key.publicKey, sig };
     },
+    ...(trust.requiresTls && { tls: NO_OTHER_TRANSPORT }),
     ...tuning,
   };
 

@@ -5,6 +5,7 @@ import {
   type NatsConnection,
   NatsConnectionImpl,
   setTransportFactory,
+  type TlsOptions,
 } from "@nats-io/transport-node";
 import { NodeTransport, nodeResolveHost } from "@nats-io/transport-node/lib/node_transport.js";
 import type { Line } from "./dial.js";
@@ -56,6 +57,11 @@ const install = (): null => {
   setTransportFactory({ factory: () => new SocketTransport(), dnsResolveFn: nodeResolveHost });
   return null;
 };
+
+/** Only the client's own transport reads this. Should it ever be given one of our connections, it fails, and we try again. */
+export const NO_OTHER_TRANSPORT = {
+  checkServerIdentity: () => new Error("dialled by another transport"),
+} as TlsOptions;
 
 export function connectThrough(dialler: Dialler, options: ConnectionOptions): Promise<NatsConnection> {
   install();
