@@ -1,7 +1,7 @@
 // `#coordinator`: the service, and its state machine for the simulator.
 
 export { startCoordinator } from "./coordinator.js";
-export { applyMoney, applyRound, balancesOf, emptyBook } from "./money/book.js";
+export { balancesOf, emptyBook, fold } from "./money/book.js";
 export { decodeBook, encodeBook } from "./money/checkpoints.js";
 export { decideHolds, decideLimits, decidePayment, decideStrayHold } from "./money/decide.js";
 export type { Coordinator, CoordinatorOptions } from "./options.js";

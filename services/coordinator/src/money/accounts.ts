@@ -3,14 +3,14 @@ import { hasCode, messageOf } from "#core";
 import { checked, type EndedRound, type EventOf } from "#protocol";
 import { coalesce, SerialQueue } from "../queues.js";
 import type { RoundStore } from "../round/store.js";
-import { type Commit, FencedError, type Log } from "../storage/log.js";
+import { FencedError, type Log } from "../storage/log.js";
 import {
-  applyMoney,
-  applyRound,
   type Book,
   emptyBook,
+  fold,
   type MoneyEvent,
   moneyEvent,
+  type Orders,
   type Settlement,
 } from "./book.js";
 import { Checkpoints } from "./checkpoints.js";
@@ -23,6 +23,9 @@ const WRITE_ATTEMPTS = 5;
 const MIN_RECORDS_PER_CHECKPOINT = 100;
 /** Larger checkpoints come less often, so that they add at most this to the log for each record folded. */
 const CHECKPOINT_BYTES_PER_RECORD = 1000;
+
+const storedEvent = (event: unknown): MoneyEvent =>
+  checked(moneyEvent, event, "The log of money", "STATE_DAMAGED");
 
 /** The book's edge: it folds the log into the book, and stores what is decided on it. */
 export class Accounts {
@@ -169,21 +172,13 @@ export class Accounts {
       const settlements = await this.settlementsAfter(book.at.ended, ROUNDS_PER_READ);
       isBehind = settlements.length === ROUNDS_PER_READ;
       const until = isBehind ? settlements.at(-1)!.position : Infinity;
-      const orders: Commit[] = [];
-      for await (const commit of this.log.replay(TOPIC, book.at.orders)) {
-        if (commit.last > until) break;
-        orders.push(commit);
+      const orders: Orders[] = [];
+      for await (const { events, last } of this.log.replay(TOPIC, book.at.orders)) {
+        if (last > until) break;
+        orders.push({ events: events.map(storedEvent), sequence: last });
       }
+      fold(book, settlements, orders);
       this.sinceCheckpoint += settlements.length + orders.length;
-      for (const { events, last } of orders) {
-        while (settlements[0] && settlements[0].position < last) applyRound(book, settlements.shift()!);
-        applyMoney(
-          book,
-          events.map((event) => checked(moneyEvent, event, "The log of money", "STATE_DAMAGED")),
-          last,
-        );
-      }
-      for (const settlement of settlements) applyRound(book, settlement);
     }
     return book;
   }

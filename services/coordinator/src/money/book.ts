@@ -83,6 +83,22 @@ export interface Settlement extends Pick<EndedRound, "position" | "view"> {
   entries: Entry[];
 }
 
+/** One commit of orders about money, and its sequence in the log. */
+export interface Orders {
+  events: MoneyEvent[];
+  sequence: number;
+}
+
+/** Adds what follows the book on each of its two topics, in the log's order. */
+export function fold(book: Book, settlements: readonly Settlement[], orders: readonly Orders[]): void {
+  const rounds = [...settlements];
+  for (const each of orders) {
+    while (rounds[0] && rounds[0].position < each.sequence) applyRound(book, rounds.shift()!);
+    applyOrders(book, each);
+  }
+  for (const settlement of rounds) applyRound(book, settlement);
+}
+
 function post(book: Pick<Book, "totals" | "settled">, { view, entries }: Settlement, sign: 1 | -1): void {
   if (view.status === "settled") book.settled += sign;
   for (const { key, role, amountMinor } of entries) {
@@ -94,7 +110,7 @@ function post(book: Pick<Book, "totals" | "settled">, { view, entries }: Settlem
 }
 
 /** One step turns a round's hold into its cost, so no moment has both, or neither. */
-export function applyRound(book: Book, settlement: Settlement): void {
+function applyRound(book: Book, settlement: Settlement): void {
   const { position, view } = settlement;
   assert(position > book.at.ended, "a round is counted once");
   book.at.ended = position;
@@ -104,7 +120,7 @@ export function applyRound(book: Book, settlement: Settlement): void {
   getOrAdd(book.endedBy, view.analyst, []).push(position);
 }
 
-export function applyMoney(book: Book, events: readonly MoneyEvent[], sequence: number): void {
+function applyOrders(book: Book, { events, sequence }: Orders): void {
   assert(sequence > book.at.orders, "an order is counted once");
   book.at.orders = sequence;
   for (const each of events) {

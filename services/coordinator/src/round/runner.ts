@@ -120,7 +120,7 @@ export class RoundRunner {
   private async write(events: RoundEvent[]): Promise<void> {
     const { store, metrics } = this.context;
     const stopTimer = metrics.commitSeconds.startTimer();
-    const { first, last } = await store.append(this.state.announcement.round, events, this.sequence);
+    const { first, last } = await store.append(this.state.opening, events, this.sequence);
     stopTimer();
     this.sequence = last;
     if (events.at(-1)?.event === "ended") await store.archive(this.state, first);

@@ -58,8 +58,17 @@ export class RoundStore {
     return found && (storedEvent(found.record.events[0], round) as EventOf<"opened">);
   }
 
-  append(round: string, events: readonly RoundEvent[], after: number): Promise<Commit> {
-    return this.logs.history.append(`round.${round}`, events, after);
+  /**
+   * A ledger of version 1 reads the whole commit that ends a round, and knows only that version's events.
+   * So a newer kind of round stores its postings and result on their own, and that commit is the one returned.
+   */
+  async append(opening: EventOf<"opened">, events: readonly RoundEvent[], after: number): Promise<Commit> {
+    const { history } = this.logs;
+    const topic = `round.${opening.announcement.round}`;
+    const ending = events.findIndex(({ event }) => event === "posted" || event === "ended");
+    if (opening.version === VERSION || ending <= 0) return history.append(topic, events, after);
+    const { last } = await history.append(topic, events.slice(0, ending), after);
+    return history.append(topic, events.slice(ending), last);
   }
 
   async load(round: string): Promise<StoredRound | null> {
