@@ -1,5 +1,5 @@
 // How long the exact guarantee takes, up to the size that noisebid accepts.
-import { MAX_EXACT_LEVELS, MAX_EXACT_PROVIDERS, solveMatrix } from "#core/solver";
+import { solveMatrix } from "#core/solver";
 import { benchMatrix, COST_MODELS } from "./auctions.js";
 import { elapsedMs, machine } from "./measure.js";
 
@@ -7,8 +7,8 @@ console.log(machine());
 const sizes = [
   [10, 8],
   [20, 8],
-  [MAX_EXACT_PROVIDERS, 8],
-  [MAX_EXACT_PROVIDERS, MAX_EXACT_LEVELS],
+  [100, 8],
+  [100, 12],
 ] as const;
 for (const [providers, levels] of sizes) {
   for (const [name, model] of Object.entries(COST_MODELS)) {

@@ -10,6 +10,7 @@ interface Offer {
 }
 
 interface Purchase extends Omit<Allocation, "contributions"> {
+  clearingPrice: number;
   /** Gain beyond the requirement, when the cheapest outcomes alone exceed it. */
   excess: number;
   /** What is left of the marginal step. */
@@ -43,6 +44,9 @@ export function solveFast(problem: Problem): Allocation {
   }
   return { ...purchase, contributions };
 }
+
+/** The LP's solution alone, with no payments. */
+export const relax = (problem: Problem): Purchase => buyCheapest(problem, new Supply(problem));
 
 function buyCheapest(problem: Problem, supply: Supply): Purchase {
   const { hulls } = supply;

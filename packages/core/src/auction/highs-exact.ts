@@ -10,7 +10,14 @@ import {
   unproven,
   withProgram,
 } from "./highs-model.js";
-import { type Allocation, NOT_BOUGHT, type Problem, providersInTieOrder, totalGain } from "./problem.js";
+import {
+  type Allocation,
+  menuKey,
+  NOT_BOUGHT,
+  type Problem,
+  providersInTieOrder,
+  totalGain,
+} from "./problem.js";
 
 /** Costs further than this above the optimum would drown it in the solver's tolerances. */
 const COST_RANGE = 1e3;
@@ -25,7 +32,7 @@ interface Assignment {
 }
 
 /** The integer program, and the same without each provider that it buys from. */
-export function solveExact(highs: Highs, problem: Problem, onSolved: (count: number) => void): Allocation {
+export function solveInteger(highs: Highs, problem: Problem, onSolved: (count: number) => void): Allocation {
   const providers = providersInTieOrder(problem);
   const outcomes = listOutcomes(problem, providers);
   const { rungs, shortfall, objective } = bestAssignment(highs, problem, outcomes);
@@ -34,10 +41,9 @@ export function solveExact(highs: Highs, problem: Problem, onSolved: (count: num
   const contributions = new Float64Array(problem.providers);
   // Providers with one menu are interchangeable, and markets of them are the slowest to solve.
   const contributionByMenu = new Map<string, number>();
-  const width = problem.terms.levels.length;
   providers.forEach((removed, k) => {
     if (rungs[removed] !== NOT_BOUGHT) {
-      const menu = problem.costs.subarray(removed * width, (removed + 1) * width).join();
+      const menu = menuKey(problem, removed);
       const others = outcomes.filter(({ provider }) => provider !== removed);
       contributions[removed] =
         contributionByMenu.get(menu) ?? bestAssignment(highs, problem, others).objective - objective;

@@ -1,36 +1,30 @@
 import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
-import { invalidInput, NoisebidError } from "../errors/errors.js";
+import { NoisebidError } from "../errors/errors.js";
 import type { WorkerReport } from "./highs-worker.js";
 import type { Allocation, Problem } from "./problem.js";
-import type { Terms } from "./terms.js";
 
-/** Set from `npm run bench:exact` and `npm run bench:solve`; docs/benchmarks.md has the times. */
-export const MAX_EXACT_PROVIDERS = 100;
-export const MAX_EXACT_LEVELS = 24;
+/** Past these sizes HiGHS takes minutes. */
+const MAX_EXACT_PROVIDERS = 100;
+const MAX_EXACT_LEVELS = 12;
 const MAX_HIGHS_LP_COSTS = 40_000;
 const TIME_LIMIT_MS = 600_000;
 const IDLE_WORKER_MS = 5_000;
 
 export interface Supervision {
-  /** Called as HiGHS finishes each of its n + 1 programs. */
+  /** Called as the n + 1 programs are finished, under `exact` or by HiGHS. */
   onProgress?: (solved: number, total: number) => void;
   signal?: AbortSignal;
 }
 
-export function requireWithinHighsLimits({ guarantee, levels }: Terms, providers: number): void {
-  const size = `${providers} providers and ${levels.length} levels`;
+/** Why HiGHS cannot take this auction; `null` if it can. */
+export function highsRefusal({ terms: { guarantee, levels }, providers }: Problem): string | null {
+  const advice = `and this auction has ${providers} providers and ${levels.length} levels. Use the fast solver.`;
   if (guarantee === "exact" && (providers > MAX_EXACT_PROVIDERS || levels.length > MAX_EXACT_LEVELS)) {
-    throw invalidInput(
-      `The exact guarantee takes at most ${MAX_EXACT_PROVIDERS} providers and ${MAX_EXACT_LEVELS} levels, ` +
-        `and this auction has ${size}. Use the strict guarantee: its margin costs little in a large market.`,
-    );
+    return `Under the exact guarantee HiGHS takes at most ${MAX_EXACT_PROVIDERS} providers and ${MAX_EXACT_LEVELS} levels, ${advice}`;
   }
-  if (providers * levels.length > MAX_HIGHS_LP_COSTS) {
-    throw invalidInput(
-      `HiGHS takes at most ${MAX_HIGHS_LP_COSTS} costs, and this auction has ${size}. Use the fast solver.`,
-    );
-  }
+  const isTooLarge = providers * levels.length > MAX_HIGHS_LP_COSTS;
+  return isTooLarge ? `HiGHS takes at most ${MAX_HIGHS_LP_COSTS} costs, ${advice}` : null;
 }
 
 // One worker serves the process, a solve at a time, which bounds memory however many rounds clear at once.

@@ -1,7 +1,7 @@
 // The worker thread's entry point. A solve blocks its thread, so it never runs on the caller's.
 import { parentPort } from "node:worker_threads";
 import { messageOf } from "../errors/errors.js";
-import { solveExact } from "./highs-exact.js";
+import { solveInteger } from "./highs-exact.js";
 import { solveLp } from "./highs-lp.js";
 import { loadHighs } from "./highs-model.js";
 import { type Allocation, cheapestCost, type Problem } from "./problem.js";
@@ -18,7 +18,7 @@ function solveAboveCheapest(problem: Problem): Allocation {
     cheapestCost(problem, provider),
   );
   const costs = problem.costs.map((cost, at) => cost - cheapest[Math.floor(at / width)]!);
-  const solve = problem.terms.guarantee === "exact" ? solveExact : solveLp;
+  const solve = problem.terms.guarantee === "exact" ? solveInteger : solveLp;
   const allocation = solve(highs, { ...problem, costs }, (solved) => report({ solved }));
   return {
     ...allocation,

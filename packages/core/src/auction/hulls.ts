@@ -41,8 +41,9 @@ export function buildHulls(problem: Problem): Hulls {
     let top = cheapest;
     for (let rung = cheapest + 1; rung < rungCount; rung++) {
       const cost = menu[rung]!;
-      if (cost === Infinity) continue;
       let price = (cost - menu[top]!) / (gains[rung]! - gains[top]!);
+      // Not offered; or no more gain than the rung below, for no less.
+      if (!(price < Infinity)) continue;
       // Levels in line with their neighbours stay on the hull: they make the lottery smaller.
       while (end > start && prices[end - 1]! > price * (1 + PRICE_TIE)) {
         top = fromRungs[--end]!;

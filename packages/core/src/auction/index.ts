@@ -2,12 +2,8 @@
 export { type Auction, type Bid, type BidLocator, MAX_BIDS, parseAuction, parseMatrix } from "./auction.js";
 export { solveLp } from "./highs-lp.js";
 export { loadHighs } from "./highs-model.js";
-export {
-  MAX_EXACT_LEVELS,
-  MAX_EXACT_PROVIDERS,
-  requireWithinHighsLimits,
-  type Supervision,
-} from "./highs-solver.js";
+export type { Supervision } from "./highs-solver.js";
+export { exactHint } from "./hint.js";
 export { suggestLevels } from "./menu.js";
 export {
   bestForBudget,
@@ -17,6 +13,6 @@ export {
   quotable,
   supplyCurve,
   type UniformPurchase,
-  withTerms,
 } from "./planning.js";
-export { allocate, type SolveOptions, solve, solveMatrix } from "./solve.js";
+export { withTerms } from "./problem.js";
+export { allocate, type SolveOptions, solve, solveMatrix, solveProblem } from "./solve.js";

@@ -4,7 +4,7 @@ import { solveFast } from "./fast-solver.js";
 import { reachableTargets } from "./feasibility.js";
 import { meetsTarget, varianceWithGain } from "./gain.js";
 import { buildHulls } from "./hulls.js";
-import { costAt, createProblem, type Problem, totalGain } from "./problem.js";
+import { costAt, type Problem, totalGain, withTerms } from "./problem.js";
 import { summarise, type Totals } from "./solution.js";
 import { fixTerms, type Terms } from "./terms.js";
 
@@ -12,9 +12,6 @@ export interface Price extends Totals {
   targetVariance: number;
   guarantee: Terms["guarantee"];
 }
-
-export const withTerms = (problem: Problem, changes: Partial<Terms>): Problem =>
-  createProblem({ ...problem.terms, ...changes }, problem.costs, problem.names);
 
 /** The tightest target with bounded payments, if there is one. */
 function tightestOnOffer(problem: Problem): number | null {

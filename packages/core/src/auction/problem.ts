@@ -49,6 +49,9 @@ export function createProblem(terms: Terms, costs: Float64Array, names: readonly
   };
 }
 
+export const withTerms = (problem: Problem, changes: Partial<Terms>): Problem =>
+  createProblem({ ...problem.terms, ...changes }, problem.costs, problem.names);
+
 export function costAt({ terms, costs, columns }: Problem, provider: number, rung: number): number {
   if (rung === NOT_BOUGHT) return buysFromAll(terms) ? Infinity : 0;
   return costs[provider * terms.levels.length + columns[rung]!]!;
@@ -70,12 +73,19 @@ export function compareProviders({ names }: Problem, a: number, b: number): numb
   return names[a]! < names[b]! ? -1 : 1;
 }
 
-/** Counts providers by rung first, so that the result does not depend on their order, even in the last bit. */
-export function totalGain({ gains }: Problem, rungs: Uint8Array): number {
+export function countByRung({ gains }: Problem, rungs: Uint8Array): Uint32Array {
   const counts = new Uint32Array(gains.length);
   for (let provider = 0; provider < rungs.length; provider++) counts[rungs[provider]!]!++;
-  return counts.reduce((total, count, rung) => total + count * gains[rung]!, 0);
+  return counts;
 }
+
+/** Counts providers by rung first, so that the result does not depend on their order, even in the last bit. */
+export const totalGain = (problem: Problem, rungs: Uint8Array): number =>
+  countByRung(problem, rungs).reduce((total, count, rung) => total + count * problem.gains[rung]!, 0);
+
+/** The same for providers that bid the same, and so are interchangeable. */
+export const menuKey = ({ costs, terms }: Problem, provider: number): string =>
+  costs.subarray(provider * terms.levels.length, (provider + 1) * terms.levels.length).join();
 
 export const providersInTieOrder = (problem: Problem): number[] =>
   Array.from({ length: problem.providers }, (_, provider) => provider).sort((a, b) =>

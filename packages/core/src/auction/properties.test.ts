@@ -1,7 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { SeededRandom } from "../../../../test/support/seeded-random.js";
+import { meetsTarget } from "./gain.js";
 import { solve, solveMatrix } from "./solve.js";
+import { costCeiling, fixTerms, guaranteedSurplus } from "./terms.js";
 
 // Small whole costs make ties and exact fits common; the rest are generic.
 const cost = fc.oneof(
@@ -30,12 +32,31 @@ const auctions = (fixed = {}, maxProviders = 12) =>
         ),
       }),
     )
-    .map(({ menus, demand, ...terms }) => ({
-      ...terms,
-      targetVariance: (40 * Math.min(...terms.levels)) / (menus.length * demand),
-      bids: menus.map((costs, i) => ({ provider: `p${i}`, costs })),
-      ...fixed,
-    }));
+    .map(({ menus, demand, ...terms }) => {
+      const auction = { ...terms, bids: menus.map((costs, i) => ({ provider: `p${i}`, costs })), ...fixed };
+      const [finest, coarsest] = [Math.min(...terms.levels), Math.max(...terms.levels)];
+      const gain = (menus.length * demand * gainAt(auction, finest)) / 40;
+      if (!auction.census) return { ...auction, targetVariance: 1 / gain };
+      return {
+        ...auction,
+        // The least demand leaves a target that the coarsest level meets.
+        targetVariance: menus.length * coarsest - (demand === 1 ? -1 : gain),
+        bids: auction.bids.map((bid) => ({ ...bid, costs: asCensusBid(terms.levels, bid.costs) })),
+      };
+    });
+
+const GAINS = [{}, { siteSd: 1.5 }, { census: true }];
+
+function gainAt({ levels, siteSd = 0, census }, variance) {
+  if (variance === null) return 0;
+  return census ? Math.max(...levels) - variance : 1 / (variance + siteSd ** 2);
+}
+
+function asCensusBid(levels, costs) {
+  const coarsest = levels.indexOf(Math.max(...levels));
+  const base = costs[coarsest] ?? 1;
+  return costs.map((extra, j) => (j === coarsest ? base : extra === null ? null : base + extra));
+}
 
 const holds = (arbitraries, check, numRuns = 1500) =>
   fc.assert(fc.asyncProperty(...arbitraries, check), { seed: 20140808, numRuns });
@@ -61,9 +82,14 @@ const utility = (auction, i, { awards }) =>
 const draws = ({ awards }) => [0, -1].map((end) => awards.map((award) => award.lottery.at(end)));
 const precisionOf = (draw) => total(draw.map(({ variance }) => (variance === null ? 0 : 1 / variance)));
 
-test("the fast solver agrees with HiGHS", () =>
+test.each(
+  GAINS.flatMap((gain) => [
+    [gain, 300],
+    [{ ...gain, guarantee: "exact" }, 40],
+  ]),
+)("the fast solver agrees with HiGHS (%o)", (fixed, runs) =>
   holds(
-    [auctions()],
+    [auctions(fixed, fixed.guarantee ? 8 : 12)],
     async (auction) => {
       const [fast, highs] = await Promise.all(
         ["fast", "highs"].map((solver) => cleared(auction, { solver })),
@@ -73,12 +99,13 @@ test("the fast solver agrees with HiGHS", () =>
         expect(award.surplus).toBeCloseTo(highs.awards[i].surplus, 7);
       });
     },
-    800,
-  ));
+    runs,
+  ),
+);
 
-test("exact agrees with trying every assignment", () =>
+test.each([{}, { siteSd: 1.5 }])("exact agrees with trying every assignment (%o)", (gain) =>
   holds(
-    [auctions({ guarantee: "exact" }, 5)],
+    [auctions({ ...gain, guarantee: "exact" }, 5)],
     async (auction) => {
       const optimum = (bids, precision = 0) => {
         if (bids.length === 0) {
@@ -87,7 +114,7 @@ test("exact agrees with trying every assignment", () =>
         }
         const [{ costs }, ...rest] = bids;
         const options = costs.map(
-          (c, j) => (c ?? Infinity) + optimum(rest, precision + 1 / auction.levels[j]),
+          (c, j) => (c ?? Infinity) + optimum(rest, precision + gainAt(auction, auction.levels[j])),
         );
         return Math.min(...options, auction.participation === "all" ? Infinity : optimum(rest, precision));
       };
@@ -102,18 +129,44 @@ test("exact agrees with trying every assignment", () =>
         );
       });
     },
-    250,
+    600,
+  ),
+);
+
+test("a census is the optional auction on what each level costs above the coarsest, plus the reward", () =>
+  holds(
+    [auctions({ census: true, guarantee: "exact" })],
+    async (auction) => {
+      const { levels, bids, entranceReward, reservePrice } = auction;
+      const { awards, requiredPrecision } = await cleared(auction);
+      fc.pre(requiredPrecision > 0 && levels.length > 1);
+      const coarsest = levels.indexOf(Math.max(...levels));
+      const upgrades = await solve({
+        levels: levels.toSpliced(coarsest, 1).map((level) => 1 / gainAt(auction, level)),
+        targetVariance: 1 / (bids.length * levels[coarsest] - auction.targetVariance),
+        guarantee: "exact",
+        reservePrice,
+        bids: bids.map(({ provider, costs }) => ({
+          provider,
+          costs: costs.toSpliced(coarsest, 1).map((c) => (c === null ? null : c - costs[coarsest])),
+        })),
+      });
+      expect(awards.map(({ surplus }, i) => surplus + bids[i].costs[coarsest] - entranceReward)).toEqual(
+        upgrades.awards.map(({ surplus }) => expect.closeTo(surplus, 8)),
+      );
+    },
+    300,
   ));
 
-describe.each([
-  ["the LP", {}, 12, 1500],
-  ["exact", { guarantee: "exact" }, 6, 120],
-])("under %s", (_, fixed, size, runs) => {
+describe.each(GAINS.flatMap((gain) => [gain, { ...gain, guarantee: "exact" }]))("under %o", (fixed) => {
+  const [size, runs] = [12, 500];
+
   test("no misreport or withheld level raises expected utility", () =>
     holds(
       [auctions(fixed, size), fc.array(fc.option(cost, { freq: 4 }), { minLength: 5, maxLength: 5 })],
       async (auction, lies) => {
-        const costs = auction.bids[0].costs.map((truth, j) => (truth === null ? null : lies[j]));
+        const told = auction.bids[0].costs.map((truth, j) => (truth === null ? null : lies[j]));
+        const costs = auction.census ? asCensusBid(auction.levels, told) : told;
         fc.pre(costs.some((c) => c !== null));
         const honest = await cleared(auction);
         const lying = await cleared({ ...auction, bids: auction.bids.with(0, { provider: "p0", costs }) });
@@ -128,7 +181,9 @@ describe.each([
       async (auction) => {
         (await cleared(auction)).awards.forEach((award, i) => {
           const cheapest = Math.min(...auction.bids[i].costs.map((c) => c ?? Infinity));
-          const floor = auction.entranceReward - (auction.participation === "all" ? cheapest : 0);
+          const floor =
+            auction.entranceReward - (auction.census || auction.participation === "all" ? cheapest : 0);
+          expect(guaranteedSurplus(auction, auction.bids[i].costs)).toBe(floor);
           for (const outcome of award.lottery) {
             expect(outcome.payment - trueCost(auction, i, outcome)).toBeCloseTo(award.surplus, 9);
             expect(award.surplus).toBeGreaterThanOrEqual(floor);
@@ -147,6 +202,38 @@ describe.each([
         const paid = draws(solution).map((draw) => total(draw.map(({ payment }) => payment)));
         expect(Math.max(...paid)).toBeLessThanOrEqual(budget + 1e-9);
         expect(Math.max(...paid)).toBeCloseTo(solution.worstCasePayment, 9);
+      },
+      runs,
+    ));
+
+  test("no draw exceeds the ceiling, whoever declines", () =>
+    holds(
+      [auctions(fixed, size), cost, fc.nat(3), fc.integer({ min: 1, max: 10 })],
+      async ({ bids, ...given }, reservePrice, declined, tenthsKept) => {
+        fc.pre(declined < bids.length);
+        const terms = fixTerms({ ...given, reservePrice, budget: null }, bids.length);
+        const targetVariance = terms.targetVariance * (terms.census && declined ? (tenthsKept / 10) ** 2 : 1);
+        const { worstCasePayment } = await solve({ ...terms, targetVariance, bids: bids.slice(declined) });
+        expect(worstCasePayment).toBeLessThanOrEqual(costCeiling(terms, bids.length) + 1e-9);
+      },
+      runs,
+    ));
+
+  test("no strict or exact draw misses the target", () =>
+    holds(
+      [auctions({ guarantee: "strict", ...fixed, reservePrice: null })],
+      async (auction) => {
+        const solution = await cleared(auction);
+        const delivered = draws(solution).map((draw) => draw.flatMap(({ variance }) => variance ?? []));
+        const varianceOf = (variances) =>
+          auction.census
+            ? total(variances)
+            : 1 / total(variances.map((variance) => gainAt(auction, variance)));
+        const worst = Math.max(...delivered.map(varianceOf));
+        expect(worst).toBeLessThanOrEqual(auction.targetVariance * (1 + 1e-10));
+        expect(solution.worstCaseVariance).toBeCloseTo(worst, 10);
+        expect(meetsTarget(auction, delivered[1])).toBe(true);
+        expect(meetsTarget({ ...auction, targetVariance: worst * (1 - 1e-8) }, delivered[1])).toBe(false);
       },
       runs,
     ));
@@ -170,14 +257,6 @@ test.each(["fast", "highs"])(
       400,
     ),
 );
-
-test("no strict draw misses the target", () =>
-  holds([auctions({ guarantee: "strict", reservePrice: null })], async (auction) => {
-    const solution = await cleared(auction);
-    const worst = 1 / Math.min(...draws(solution).map(precisionOf));
-    expect(worst).toBeLessThanOrEqual(auction.targetVariance * (1 + 1e-10));
-    expect(solution.worstCaseVariance).toBeCloseTo(worst, 10);
-  }));
 
 const PAPER = { participation: "all", guarantee: "expected", reservePrice: null };
 
@@ -234,12 +313,16 @@ test("rescaling money or variance changes nothing else", () =>
     );
   }));
 
-test.each([{}, { guarantee: "exact" }])("rescaling changes no surplus from HiGHS (%o)", (fixed) =>
+test.each([
+  ["highs", {}],
+  ["highs", { guarantee: "exact" }],
+  ["fast", { guarantee: "exact" }],
+])("rescaling changes no surplus (%s, %o)", (solver, fixed) =>
   holds(
     [auctions(fixed, 6), scales, scales],
     async (auction, money, variance) => {
-      const plain = await cleared(auction, { solver: "highs" });
-      const scaled = await solve(rescale(auction, money, variance), { solver: "highs" });
+      const plain = await cleared(auction, { solver });
+      const scaled = await solve(rescale(auction, money, variance), { solver });
       expect(scaled.awards.map((a) => a.surplus / money)).toEqual(
         plain.awards.map((a) => expect.closeTo(a.surplus, 7)),
       );
@@ -250,6 +333,7 @@ test.each([{}, { guarantee: "exact" }])("rescaling changes no surplus from HiGHS
 
 test.each([
   ["fast", {}, 1500],
+  ["fast", { guarantee: "exact" }, 1000],
   ["highs", {}, 150],
   ["highs", { guarantee: "exact" }, 60],
 ])("the order of bids and of levels changes no bit of any award (%s, %o)", (solver, fixed, runs) =>

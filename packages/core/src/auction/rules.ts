@@ -3,6 +3,7 @@ export { buysFromAll, gainOf, meetsTarget, PRECISION_SLACK, requirement } from "
 export { createProblem, type Problem } from "./problem.js";
 export {
   type Award,
+  type ExactHint,
   type MatrixSolution,
   type Solution,
   summarise,

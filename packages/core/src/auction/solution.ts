@@ -34,7 +34,15 @@ export interface Totals {
   worstCaseVariance: number | null;
 }
 
+/** What the same bids are paid in all under `strict`, on average, and under `exact`. */
+export interface ExactHint {
+  strictPayment: number;
+  exactPayment: number;
+}
+
 export interface Solution extends Totals {
+  /** Present where the guarantee is `strict`, and `exact` would have paid clearly less. */
+  exactHint?: ExactHint;
   /** One for each bid, in the bids' order. */
   awards: Award[];
 }

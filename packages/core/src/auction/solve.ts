@@ -1,24 +1,51 @@
-import { invalidInput } from "../errors/errors.js";
+import { hasCode, invalidInput } from "../errors/errors.js";
 import { type Auction, parseAuction, parseMatrix } from "./auction.js";
+import { solveExact } from "./exact/exact-solver.js";
+import { inTurns, Work } from "./exact/work.js";
 import { solveFast } from "./fast-solver.js";
 import { requireFeasible } from "./feasibility.js";
-import { requireWithinHighsLimits, type Supervision, solveWithHighs } from "./highs-solver.js";
+import { highsRefusal, type Supervision, solveWithHighs } from "./highs-solver.js";
+import { exactHint } from "./hint.js";
 import type { Allocation, Problem } from "./problem.js";
 import { type MatrixSolution, type Solution, toMatrixSolution, toSolution } from "./solution.js";
 import type { TermsInput } from "./terms.js";
 
+/** The exact solver's limit on work: a few seconds, and in a large auction enough to read it many times over. */
+const EXACT_STEPS = 100_000_000;
+const EXACT_STEPS_PER_PROVIDER = 500;
+
 export interface SolveOptions extends Supervision {
-  /** The solver for the LP, by default `fast`. The `exact` guarantee always uses HiGHS. */
+  /** `fast` (the default) is noisebid's own solver, under every guarantee. `highs` is there to check it. */
   solver?: "fast" | "highs";
 }
 
 export async function allocate(problem: Problem, options: SolveOptions = {}): Promise<Allocation> {
   const { solver = "fast" } = options;
   if (solver !== "fast" && solver !== "highs") throw invalidInput('solver must be "fast" or "highs".');
-  const usesHighs = solver === "highs" || problem.terms.guarantee === "exact";
-  if (usesHighs) requireWithinHighsLimits(problem.terms, problem.providers);
+  const refusal = solver === "highs" ? highsRefusal(problem) : null;
+  if (refusal !== null) throw invalidInput(refusal);
   requireFeasible(problem);
-  return usesHighs ? solveWithHighs(problem, options) : solveFast(problem);
+  if (solver === "highs") return solveWithHighs(problem, options);
+  return problem.terms.guarantee === "exact" ? allocateExactly(problem, options) : solveFast(problem);
+}
+
+async function allocateExactly(problem: Problem, supervision: Supervision): Promise<Allocation> {
+  const work = new Work(EXACT_STEPS + EXACT_STEPS_PER_PROVIDER * problem.providers);
+  const onSolved = (count: number): void => supervision.onProgress?.(count, problem.providers + 1);
+  try {
+    return await inTurns(solveExact(problem, work, onSolved), supervision.signal);
+  } catch (error) {
+    // Whatever HiGHS can solve must go on solving, if only so that its transcripts verify.
+    if (!hasCode(error, "SOLVER_FAILED") || highsRefusal(problem) !== null) throw error;
+    return solveWithHighs(problem, supervision);
+  }
+}
+
+/** The solution of an auction with named bids, and the hint where there is one. */
+export async function solveProblem(problem: Problem, options: SolveOptions): Promise<Solution> {
+  const solution = toSolution(problem, await allocate(problem, options));
+  const hint = await exactHint(problem);
+  return hint === null ? solution : { ...solution, exactHint: hint };
 }
 
 /**
@@ -34,8 +61,7 @@ export async function allocate(problem: Problem, options: SolveOptions = {}): Pr
  * });
  */
 export async function solve(auction: Auction, options: SolveOptions = {}): Promise<Solution> {
-  const problem = parseAuction(auction);
-  return toSolution(problem, await allocate(problem, options));
+  return solveProblem(parseAuction(auction), options);
 }
 
 /**
