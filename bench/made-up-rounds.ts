@@ -1,10 +1,15 @@
 // Rounds with no providers behind them, for filling a log quickly. They have all that the accounts read, and no bids.
 import { openingEvent, quoteFor } from "#coordinator";
 import { DEFAULT_CURRENCY, randomHex } from "#core";
-import { type EventOf, type Order, type RoundEvent, type Signer, VERSION as version } from "#protocol";
-import { apply, cancelledResult, viewOf } from "#round";
+import { type ColumnOrder, type EventOf, type RoundEvent, type Signer, VERSION as version } from "#protocol";
+import { apply, outcomeOf, viewOf } from "#round";
 
-const ORDER: Order = { column: "score", bounds: [0, 10], levels: [0.75, 2.25, 8.25], targetVariance: 1 };
+const ORDER: ColumnOrder = {
+  column: "score",
+  bounds: [0, 10],
+  levels: [0.75, 2.25, 8.25],
+  targetVariance: 1,
+};
 
 export function openingBy(signer: Signer, analyst: string, order = ORDER): EventOf<"opened"> {
   const round = randomHex(16);
@@ -25,7 +30,7 @@ export function endedRound(
   const state = apply(null, opening);
   const result = signer.sign("result", {
     round,
-    ...cancelledResult({ code: "CANCELLED", message: "" }, Date.now()),
+    ...outcomeOf(apply(null, opening), { code: "CANCELLED", message: "" }, Date.now()),
     ...(!cancelled && { cancellation: null }),
     totalPaidMinor: postings.reduce((total, [, amountMinor]) => total + amountMinor, 0),
     transcriptDigest: state.digest,

@@ -29,6 +29,7 @@ const EVENTS = [
   "answered",
   "ended",
   "refused",
+  "warning",
   "problem",
 ];
 

@@ -2,7 +2,7 @@
 
 import { commitToSeed, hasCode, quote } from "#core";
 import type { Supervision } from "#core/solver";
-import type { BidMessage, Decline, Estimate, EventOf, Result, RoundEvent } from "#protocol";
+import type { BidMessage, Decline, Estimate, EventOf, Result, RoundEvent, Seal } from "#protocol";
 import { canonicalJson, isSignedBy } from "#protocol";
 import {
   admitEstimate,
@@ -11,12 +11,17 @@ import {
   type Bidder,
   biddersInOrder,
   bidTree,
-  cancelledResult,
   expect,
-  postingFor,
+  heardEveryone,
+  lacksInvitations,
+  outcomeOf,
+  phaseOf,
+  postingsFor,
   type RoundState,
-  settledResult,
+  screenEstimate,
+  sealTree,
   verifyLottery,
+  waitsUntilMs,
 } from "#round";
 import { solveRound, verifyAllocation } from "./verify-allocation.js";
 
@@ -26,6 +31,8 @@ export class Audit {
   private bidders: Bidder[] = [];
   private allocated = 0;
   private posted = 0;
+  private postings: EventOf<"posted">[] | undefined;
+  private invitedPeople = 0;
 
   constructor(first: RoundEvent, coordinator: string | undefined, supervision: Supervision) {
     expect(first.event === "opened", "the transcript does not start with the round's opening");
@@ -36,6 +43,7 @@ export class Audit {
       market === (coordinator ?? market),
       `the round was signed by ${market}, not by the coordinator given`,
     );
+    expect(first.version === (announcement.asked ? 2 : 1), "the opening's version does not suit its round");
     this.state = apply(null, first);
     this.supervision = supervision;
   }
@@ -48,9 +56,23 @@ export class Audit {
 
   private check(event: RoundEvent): void | Promise<void> {
     const { state } = this;
+    expect(
+      !lacksInvitations(state) || ["invited", "claimed", "ended"].includes(event.event),
+      "an invitation is missing",
+    );
+    expect(
+      this.posted === 0 || event.event === "posted" || event.event === "ended",
+      "a record follows the payments",
+    );
     switch (event.event) {
       case "opened":
         return expect(false, "the round opens twice");
+      case "invited":
+        return this.checkInvitation(event);
+      case "sealed":
+        return admitResponse(state, this.authentic(event.seal));
+      case "called":
+        return this.checkCall(event);
       case "claimed":
         return expect(event.deadlineMs >= state.deadlineMs, "a deadline was moved earlier");
       case "bid":
@@ -64,8 +86,7 @@ export class Audit {
       case "drawn":
         return this.checkDraw(event);
       case "delivered":
-        expect(this.posted === 0, "an estimate follows the payments");
-        return admitEstimate(state, this.authentic(event.estimate));
+        return this.checkDelivery(event.estimate);
       case "posted":
         return this.checkPosting(event);
       case "ended":
@@ -78,23 +99,58 @@ export class Audit {
     }
   }
 
-  private authentic<Message extends BidMessage | Decline | Estimate>(message: Message): Message {
+  private authentic<Message extends Seal | BidMessage | Decline | Estimate>(message: Message): Message {
     const { market, round } = this.state.announcement;
     expect(isSignedBy(message, message.sender, market), `the ${message.type}'s signature is wrong`);
     expect(message.round === round, `the ${message.type} belongs to another round`);
     return message;
   }
 
+  private checkInvitation({ provider, people }: EventOf<"invited">): void {
+    const { state } = this;
+    const { asked, enrolled } = state.announcement;
+    expect(
+      asked !== undefined && state.invited.size < enrolled && !state.invited.has(provider),
+      "an invitation is repeated or out of order",
+    );
+    this.invitedPeople += people;
+    expect(
+      state.invited.size + 1 < enrolled || this.invitedPeople === asked.people,
+      "the invited providers' people are not as many as announced",
+    );
+  }
+
+  private checkPatience(phase: string, atMs: number): void {
+    expect(
+      heardEveryone(this.state) || atMs >= waitsUntilMs(this.state),
+      `${phase} closed before its deadline, with a provider unheard`,
+    );
+  }
+
+  private checkCall({ atMs, sealRoot, deadlineMs }: EventOf<"called">): void {
+    const { state } = this;
+    expect(phaseOf(state) === "sealing", "the seals are called for twice, or in a round with none");
+    expect(sealRoot === sealTree(state).root, "the seal root does not match the seals above it");
+    expect(
+      deadlineMs >= atMs + state.announcement.deliveryWindowMs,
+      "providers got less time to open their seals than announced",
+    );
+    this.checkPatience("sealing", atMs);
+  }
+
   private checkClosing({ atMs, bidRoot }: EventOf<"closed">): void {
     const { state } = this;
     expect(state.status === "bidding", "bidding closes twice");
+    expect(phaseOf(state) !== "sealing", "bidding closes before the seals were called for");
     expect(bidRoot === bidTree(state).root, "the bid root does not match the bids above it");
-    const everyoneSpoke = state.bidders.size + state.declines.size === state.announcement.enrolled;
-    expect(
-      everyoneSpoke || atMs >= state.deadlineMs,
-      "bidding closed before its deadline, with a provider unheard",
-    );
+    this.checkPatience("bidding", atMs);
     this.bidders = biddersInOrder(state);
+  }
+
+  /** A round from before estimates were screened still verifies, and its answer carries a warning. */
+  private checkDelivery(estimate: Estimate): void {
+    admitEstimate(this.state, this.authentic(estimate));
+    if (this.state.announcement.revision !== undefined) screenEstimate(this.state, estimate);
   }
 
   private checkLottery({ provider, lottery }: EventOf<"allocated">): void {
@@ -120,15 +176,14 @@ export class Audit {
   }
 
   private checkPosting(posting: EventOf<"posted">): void {
-    const bidder = this.bidders[this.posted++];
-    expect(
-      this.state.status === "delivering" && bidder?.bid.sender === posting.provider,
-      "a payment is missing, repeated or out of order",
-    );
-    const due = postingFor(this.state, bidder);
+    const { bidders, invited } = this.state;
+    this.postings ??= postingsFor(this.state);
+    const due = this.postings[this.posted++];
+    expect(due?.provider === posting.provider, "a payment is missing, repeated or out of order");
+    const name = (bidders.get(due.provider) ?? invited.get(due.provider))?.name ?? "the market";
     expect(
       posting.amountMinor === due.amountMinor && posting.defaulted === due.defaulted,
-      `the payment to ${quote(bidder.name)} is ${posting.amountMinor} minor units, ` +
+      `the payment to ${quote(name)} is ${posting.amountMinor} minor units, ` +
         `but the draw and the estimates above make it ${due.amountMinor}${due.defaulted ? ", for a default" : ""}`,
     );
   }
@@ -137,27 +192,27 @@ export class Audit {
     const { state } = this;
     const { market, round, maxCostMinor } = state.announcement;
     expect(isSignedBy(result, market, market) && result.round === round, "the result's signature is wrong");
+    expect(
+      this.posted === (this.postings ?? postingsFor(state)).length,
+      "the round ends with a bidder unpaid",
+    );
     if (result.cancellation) {
       expect(state.status !== "delivering", "the round was cancelled after its draw");
       await this.checkCancellation(result.cancellation.code);
     } else {
-      expect(
-        state.status === "delivering" && this.posted === state.bidders.size,
-        "the round ends with a bidder unpaid",
-      );
+      expect(state.status === "delivering", "the round settles with no draw");
       expect(
         state.delivered === state.bought || result.endedAtMs >= state.deadlineMs,
         "a provider was marked in default before the deadline",
       );
       expect(result.totalPaidMinor <= (maxCostMinor ?? Infinity), "the payments exceed the announced cap");
     }
-    const due = result.cancellation
-      ? cancelledResult(result.cancellation, result.endedAtMs)
-      : settledResult(state, result.endedAtMs);
+    const due = outcomeOf(state, result.cancellation, result.endedAtMs);
+    const standardError = Math.sqrt(due.variance ?? 0);
     for (const [name, value] of Object.entries(due)) {
       const stated = result[name as keyof typeof due];
       expect(
-        agree(stated, value),
+        agree(stated, value, name === "estimate" || name === "interval" ? standardError : undefined),
         `the result's ${name} is ${canonicalJson(stated)}, but the records give ${canonicalJson(value)}`,
       );
     }
@@ -169,6 +224,10 @@ export class Audit {
 
   /** Anyone may doubt a cancellation, but a claim that the bids could not clear can be checked. */
   private async checkCancellation(code: string): Promise<void> {
+    expect(
+      code !== "CANCELLED" || this.state.sealRoot === null,
+      "the round was cancelled at will after its seals had closed",
+    );
     if (code !== "INFEASIBLE" && code !== "PIVOTAL_PROVIDER") return;
     expect(this.state.status === "clearing", `the round was cancelled as ${code} before bidding had closed`);
     const failure = await solveRound(this.state, this.supervision).catch((error: unknown) => error);
@@ -176,16 +235,23 @@ export class Audit {
   }
 }
 
-/** Equal, but for the last digits of a fraction: `Math.exp` and `Math.log` vary between platforms. */
-function agree(stated: unknown, due: unknown): boolean {
+/**
+ * Equal, but for the last digits of a fraction: `Math.exp` and `Math.log` vary between platforms. With a `scale`, the
+ * digits are those of the scale and not of the value, which may be far larger than its own error.
+ */
+function agree(stated: unknown, due: unknown, scale?: number): boolean {
   if (
     typeof stated === "number" &&
     typeof due === "number" &&
     !(Number.isInteger(due) && Number.isInteger(stated))
-  ) {
-    return Math.abs(stated - due) <= 1e-9 * Math.abs(due) + 1e-300;
-  }
+  )
+    return (
+      Math.abs(stated - due) <=
+      1e-9 * (scale ?? Math.abs(due)) + 1e-300 + (scale ? Number.EPSILON * Math.abs(due) : 0)
+    );
   if (typeof stated !== "object" || typeof due !== "object" || stated === null || due === null)
     return stated === due;
-  return Object.entries(due).every(([key, value]) => agree((stated as Record<string, unknown>)[key], value));
+  return Object.entries(due).every(([key, value]) =>
+    agree((stated as Record<string, unknown>)[key], value, scale),
+  );
 }

@@ -1,11 +1,14 @@
-import { hasCode, messageOf, NoisebidError, parse, randomHex, withTargetVariance } from "#core";
+import { parse, withTargetVariance } from "#core";
 import type { RoundView } from "#protocol";
-import { checked, type Order, order, roundEvent, transcriptLine } from "#protocol";
+import { checked, columnOrder, type Order, roundEvent, transcriptLine } from "#protocol";
 import { Bell } from "#system";
 import { isTransient } from "#transport";
 import { accountOver } from "./account.js";
+import type { AnalystClient } from "./analyst-types.js";
+import { questionsOver } from "./asking.js";
+import { openRound } from "./opening.js";
 import type { Session } from "./session.js";
-import type { AnalystClient, RoundOrder } from "./types.js";
+import type { RoundOrder, Rounds } from "./types.js";
 
 const POLL_MS = 500;
 const PHASE_ORDER: Record<RoundView["status"], number> = {
@@ -16,20 +19,12 @@ const PHASE_ORDER: Record<RoundView["status"], number> = {
   cancelled: 3,
 };
 
-const toOrder = (given: RoundOrder): Order => parse(order, withTargetVariance(given), "order");
+const toOrder = (given: RoundOrder): Order => parse(columnOrder, withTargetVariance(given), "order");
 
 export function analystOver(session: Session): AnalystClient {
-  const client: AnalystClient = {
-    ...accountOver(session),
+  const client: Rounds = {
     quote: async (given) => session.ask("quote", { order: toOrder(given) }),
-    open: async (given, { idempotencyKey = randomHex(16), maxCostMinor = null } = {}) =>
-      session.ask("open", { order: toOrder(given), idempotencyKey, maxCostMinor }).catch((error: unknown) => {
-        if (!hasCode(error, "UNAVAILABLE")) throw error;
-        throw new NoisebidError(
-          "UNAVAILABLE",
-          `${messageOf(error)} The round may have opened all the same: to avoid buying twice, repeat the order with the idempotency key ${JSON.stringify(idempotencyKey)}.`,
-        );
-      }),
+    open: async (given, options = {}) => openRound(session, toOrder(given), options),
     show: (round) => session.ask("show", { round }),
     cancel: (round, reason = "no reason given") => session.ask("cancel", { round, reason }),
     watch: (round) => watch(session, round),
@@ -57,7 +52,7 @@ export function analystOver(session: Session): AnalystClient {
         yield transcriptLine(checked(roundEvent, event, "The round's log"));
     },
   };
-  return client;
+  return { ...client, ...accountOver(session), ...questionsOver(session, client) };
 }
 
 /** Pushed progress makes it prompt, and polling makes it certain. */
@@ -96,7 +91,10 @@ async function* watch(session: Session, round: string): AsyncGenerator<RoundView
 function isNewer(view: RoundView, than: RoundView): boolean {
   const rank = (each: RoundView): number[] => [
     PHASE_ORDER[each.status],
-    each.bids + each.declines + each.delivered,
+    each.bids +
+      each.declines +
+      each.delivered +
+      (each.seals ? each.seals.count + Number(each.seals.called) : 0),
     each.deadlineMs ?? 0,
   ];
   const earlier = rank(than);

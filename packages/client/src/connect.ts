@@ -4,10 +4,11 @@ import { publicKey, readKeyFile, Signer } from "#protocol";
 import type { Role } from "#transport";
 import { brokerOptionsShape, connectToBroker } from "#transport";
 import { analystOver } from "./analyst.js";
+import type { AnalystClient } from "./analyst-types.js";
 import { operatorOver } from "./operator.js";
 import type { OperatorClient } from "./operator-types.js";
 import { Session } from "./session.js";
-import type { AnalystClient, ClientOptions } from "./types.js";
+import type { ClientOptions } from "./types.js";
 
 const clientOptions = z.strictObject({
   ...brokerOptionsShape,

@@ -1,6 +1,6 @@
-import type { Currency } from "#core";
+import type { Currency, Variable } from "#core";
 import type { Member } from "#protocol";
-import type { AnalystClient } from "./types.js";
+import type { AnalystClient } from "./analyst-types.js";
 
 export interface Balance {
   key: string;
@@ -58,6 +58,8 @@ export interface OperatorClient extends AnalystClient {
   /** Enrolling a key again updates its name and row count, and lifts a revocation. */
   enrol(members: (Omit<Member, "rows"> & { rows?: number | null })[]): Promise<void>;
   /** It also cancels those of an analyst's open rounds that can still be cancelled. */
+  /** Replaces the dictionary. A round keeps the variables that it opened with. */
+  setDictionary(variables: Variable[]): Promise<void>;
   revoke(key: string): Promise<void>;
   members(): Promise<(Member & { revoked: boolean })[]>;
   /** What is still owed. With `after`, what the rounds since that position came to, and no payments. */

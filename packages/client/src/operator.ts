@@ -2,6 +2,7 @@ import { z } from "zod";
 import { parse } from "#core";
 import { MAX_ENROLMENTS_PER_MESSAGE, member } from "#protocol";
 import { analystOver } from "./analyst.js";
+import { writeDictionary } from "./catalogue.js";
 import { readBalances, readPeriod } from "./ledger.js";
 import type { OperatorClient } from "./operator-types.js";
 import type { Session } from "./session.js";
@@ -64,6 +65,7 @@ export function operatorOver(session: Session): OperatorClient {
       return { repeated, balanceMinor: BigInt(balanceMinor) };
     },
 
+    setDictionary: (variables) => writeDictionary(session, variables),
     health: () => session.ask("health", {}),
   };
   return client;

@@ -1,6 +1,5 @@
 import type { Quote, RoundView } from "#protocol";
 import type { BrokerOptions } from "#transport";
-import type { AccountClient } from "./account.js";
 
 export interface ClientOptions extends BrokerOptions {
   /** The market's public key. Nothing is believed that it did not sign. */
@@ -43,7 +42,7 @@ export interface OpenOptions {
   maxCostMinor?: number | null;
 }
 
-export interface AnalystClient extends AccountClient {
+export interface Rounds {
   /** The terms that an order would get, and the most that it could cost. It opens nothing. */
   quote(order: RoundOrder): Promise<Quote>;
   open(order: RoundOrder, options?: OpenOptions): Promise<RoundView>;
@@ -54,7 +53,7 @@ export interface AnalystClient extends AccountClient {
   ended(round: string): Promise<RoundView>;
   /** This analyst's rounds, oldest first. The operator sees everyone's. */
   list(): Promise<RoundView[]>;
-  /** Possible until the awards are out. The cancellation stays on record. */
+  /** Possible until the awards are out, or the seals close. The cancellation stays on record. */
   cancel(round: string, reason?: string): Promise<RoundView>;
   /** The lines of an ended round's `transcript.jsonl`, each with its line break. */
   transcript(round: string): AsyncIterable<string>;

@@ -2,7 +2,7 @@
 
 export { confidenceSchema, DEFAULT_CONFIDENCE, marginOf, withTargetVariance } from "./accuracy.js";
 export * from "./auction/rules.js";
-export { normalMultiplier, Z_95 } from "./distributions.js";
+export { normalMultiplier, varianceForMargin, Z_95 } from "./distributions.js";
 export { DataError } from "./errors/data-error.js";
 export { assert, type ErrorCode, hasCode, invalidInput, messageOf, NoisebidError } from "./errors/errors.js";
 export { fileError } from "./errors/file-errors.js";
@@ -14,6 +14,8 @@ export {
   quote,
   significant,
   significantUp,
+  textCell,
+  unguarded,
 } from "./errors/text.js";
 export { randomHex, tagged, taggedHash, toHex } from "./hash.js";
 export { commitToSeed, drawFrom, drawnOutcome } from "./lottery.js";
@@ -29,8 +31,21 @@ export {
 } from "./money.js";
 export { parse } from "./parse.js";
 export { pool } from "./pooling.js";
-export { type PrivacyLoss, PrivacySpend, zcdpToEpsilonUp } from "./privacy/accounting.js";
-export { calibrate, type Domain, largestVariance, PrivateMean, SampleMean } from "./privacy/estimator.js";
+export {
+  type PrivacyLoss,
+  PrivacySpend,
+  SHOWN_DELTA,
+  shownEpsilon,
+  zcdpToEpsilonUp,
+} from "./privacy/accounting.js";
+export {
+  type Calibration,
+  calibrate,
+  type Domain,
+  largestVariance,
+  PrivateMean,
+  SampleMean,
+} from "./privacy/estimator.js";
 export { secureRandom } from "./privacy/random.js";
 export * from "./questions/index.js";
 export { Sum, sum } from "./sum.js";

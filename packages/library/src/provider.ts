@@ -1,8 +1,11 @@
 /** `noisebid/provider`: the SDK for provider agents. */
+
+export type { Variable } from "#core";
 export { NoisebidError } from "#core";
 export type {
   DataSource,
   Level,
+  Policy,
   Price,
   PrivacyBudget,
   Provider,
@@ -12,3 +15,4 @@ export type {
   RoundRecord,
 } from "#provider";
 export { pricePerEpsilon, pricePerSample, priceTable, startProvider } from "#provider";
+export type { Mapping, Records } from "#tables/mapping";

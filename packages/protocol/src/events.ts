@@ -1,6 +1,8 @@
 // A round's log is a list of these events, and its transcript is the same list, one to a line.
+
 import { z } from "zod";
 import { canonicalJson } from "./canonical-json.js";
+import { invitationShape } from "./catalogue.js";
 import * as field from "./fields.js";
 import * as message from "./messages.js";
 
@@ -8,7 +10,9 @@ const event = <Name extends string, Shape extends z.ZodRawShape>(name: Name, sha
   z.object({ version: z.literal(field.VERSION), event: z.literal(name), ...shape });
 
 export const roundEvent = z.discriminatedUnion("event", [
-  event("opened", {
+  event("opened", {}).extend({
+    /** 2 for a question round, which a version 1 reader would otherwise take for a column round. */
+    version: z.literal([field.VERSION, 2]),
     announcement: message.announcement,
     /** The seed is derived from this and the coordinator's key, so it is never stored before it is revealed. */
     seedSalt: field.nonce,
@@ -16,9 +20,14 @@ export const roundEvent = z.discriminatedUnion("event", [
     /** Providers enrolled by this position in the member log may bid. */
     roster: field.count,
   }),
+  /** In a question round, one for each provider that may bid. They are stored with the opening. */
+  event("invited", invitationShape),
   /** A coordinator takes the round, or takes it up again after an outage, and sets the phase's deadline. */
   event("claimed", { instance: field.nonce, atMs: field.timeMs, deadlineMs: field.timeMs }),
-  event("bid", { name: field.label, bid: message.bid }),
+  event("sealed", { seal: message.seal }),
+  event("called", { atMs: field.timeMs, sealRoot: field.digest, deadlineMs: field.timeMs }),
+  /** `rows` is the count that the provider was enrolled with, if any. */
+  event("bid", { name: field.label, bid: message.bid, rows: field.people.optional() }),
   event("declined", { name: field.label, decline: message.decline }),
   event("closed", { atMs: field.timeMs, bidRoot: field.digest }),
   event("allocated", { provider: field.publicKey, lottery: field.lottery }),

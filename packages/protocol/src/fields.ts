@@ -1,15 +1,22 @@
 // The parts that messages are made of.
+
 import { z } from "zod";
 import {
   amountSchema,
+  confidenceSchema,
   guaranteeSchema,
   levelsSchema,
   MAX_LEVELS,
   participationSchema,
+  questionSchema,
+  siteSdSchema,
   varianceSchema,
 } from "#core";
 
 export const VERSION = 1;
+
+/** Announced by a coordinator that refuses impossible estimates, and ties each statement to the signed result. */
+export const REVISION = 2;
 
 export const MAX_REQUEST_BYTES = 16 * 1024;
 /** For each member, on each coordinator. */
@@ -46,7 +53,7 @@ export const bounds = z
   .tuple([bound, bound])
   .refine(([lo, hi]) => hi - lo >= 1e-40, "the lower bound must be below the upper");
 
-export const question = z.object({ column: label, bounds, populationVariance: varianceSchema });
+export const columnQuestion = z.object({ column: label, bounds, populationVariance: varianceSchema });
 
 export const terms = z.object({
   levels: levelsSchema,
@@ -55,6 +62,23 @@ export const terms = z.object({
   guarantee: guaranteeSchema,
   entranceReward: amountSchema,
   reservePrice: amountSchema.nullable(),
+  /** These two are given only in question rounds. */
+  siteSd: siteSdSchema.optional(),
+  census: z.boolean().optional(),
+});
+
+export const people = z.int().positive();
+
+/** What makes a round a question round. */
+export const asked = z.object({
+  question: questionSchema,
+  margin: z.number().positive(),
+  confidence: confidenceSchema,
+  /** The people whom the invited providers list, in all. */
+  people,
+  /** The people whom the whole catalogue listed at the opening. */
+  cataloguePeople: people,
+  sealed: z.boolean(),
 });
 
 export const currency = z.object({
@@ -64,9 +88,11 @@ export const currency = z.object({
 
 export const costs = z.array(amountSchema.nullable()).min(1).max(MAX_LEVELS);
 
+export const laplaceLoss = z.strictObject({ noise: z.literal("laplace"), epsilon: z.number().positive() });
+export const gaussianLoss = z.strictObject({ noise: z.literal("gaussian"), rho: z.number().positive() });
 export const privacyLoss = z.discriminatedUnion("noise", [
-  z.strictObject({ noise: z.literal("laplace"), epsilon: z.number().positive() }),
-  z.strictObject({ noise: z.literal("gaussian"), rho: z.number().positive() }),
+  laplaceLoss,
+  gaussianLoss,
   z.strictObject({ noise: z.literal("none") }),
 ]);
 
@@ -85,7 +111,9 @@ export const reason = z.object({ code: z.string().max(40), message: z.string().m
 
 /** What is fixed before any bid. */
 export const offerShape = {
-  question,
+  /** In a question round this only describes `asked`, to programs that know nothing else. */
+  question: columnQuestion,
+  asked: asked.optional(),
   terms,
   currency,
   /** Charged to a provider that is bought and does not deliver. */
@@ -113,7 +141,25 @@ export const outcomeShape = {
   totalPaidMinor: count,
   penaltiesMinor: count,
   defaulted: count,
+  /** In a question round: the penalties, which go to the market's own account, and the seals never opened. */
+  forfeitedMinor: count.optional(),
+  unopened: count.optional(),
   endedAtMs: timeMs,
+};
+
+/** What people are shown of a result. It is never signed into it: anyone can work it out from the transcript. */
+const shownShape = {
+  /** The answer and the interval to rely on, where the round gave exactly one figure. */
+  figure: z
+    .object({
+      estimate: z.number(),
+      interval: z.tuple([z.number(), z.number()]),
+      basis: z.enum(["across sites", "one site", "census"]),
+    })
+    .nullable()
+    .optional(),
+  /** Whether every interval shown is within the margin asked for. */
+  marginMet: z.boolean().optional(),
 };
 
 export const roundView = z.object({
@@ -128,7 +174,9 @@ export const roundView = z.object({
   declines: count,
   bought: count,
   delivered: count,
-  result: z.object(outcomeShape).nullable(),
+  /** In a sealed round: how many seals came in, and whether they have been called to open. */
+  seals: z.object({ count, called: z.boolean() }).optional(),
+  result: z.object({ ...outcomeShape, ...shownShape }).nullable(),
 });
 
 export const member = z.strictObject({
@@ -139,7 +187,8 @@ export const member = z.strictObject({
   rows: z.int().positive().nullable(),
 });
 
-export type Question = z.infer<typeof question>;
+export type ColumnQuestion = z.infer<typeof columnQuestion>;
+export type Asked = z.infer<typeof asked>;
 export type Lottery = z.infer<typeof lottery>;
 export type Reason = z.infer<typeof reason>;
 export type Quote = z.infer<typeof quote>;

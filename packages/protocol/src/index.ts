@@ -1,10 +1,13 @@
 // `#protocol`: the wire format, keys and signatures.
 
 export { canonicalJson } from "./canonical-json.js";
+export { type Listing, lists, MAX_LISTED_VARIABLES, meaningOf, type Standing } from "./catalogue.js";
 export { type Entry, entriesOf } from "./entries.js";
 export { type EventOf, type RoundEvent, roundEvent, transcriptLine } from "./events.js";
 export * as field from "./fields.js";
 export {
+  type Asked,
+  type ColumnQuestion,
   count,
   currency,
   type Lottery,
@@ -16,11 +19,11 @@ export {
   member,
   nonce,
   publicKey,
-  type Question,
   type Quote,
   quote,
   REQUEST_BURST,
   REQUESTS_PER_SECOND,
+  REVISION,
   type Reason,
   type RoundResult,
   type RoundView,
@@ -38,13 +41,18 @@ export {
   type Announcement,
   type AwardMessage,
   type BidMessage,
+  type Call,
+  type ColumnOrder,
   type CoordinatorMessage,
+  columnOrder,
   coordinatorMessage,
   type Decline,
   type Estimate,
+  type ListingMessage,
   MAX_ENROLMENTS_PER_MESSAGE,
   type Order,
-  order,
+  type QuestionOrder,
+  questionOrder,
   type Receipt,
   type Refusal,
   type Request,
@@ -52,6 +60,7 @@ export {
   type Result,
   refusal,
   request,
+  type Seal,
   type Statement,
 } from "./messages.js";
 export * as money from "./money.js";
@@ -65,5 +74,7 @@ export {
   isSignedBy,
   type MessageOf,
   Signer,
+  sealHash,
+  sealLeaf,
 } from "./signing.js";
 export { Subjects } from "./subjects.js";

@@ -1,6 +1,19 @@
 // Every message on the wire. Requests are strict. The coordinator's messages may gain fields, which readers keep.
+
 import { z } from "zod";
-import { amountSchema, guaranteeSchema, levelsSchema, participationSchema, varianceSchema } from "#core";
+import {
+  amountSchema,
+  confidenceSchema,
+  guaranteeSchema,
+  levelsSchema,
+  MAX_CELLS,
+  participationSchema,
+  questionInputSchema,
+  siteSdSchema,
+  variableSchema,
+  varianceSchema,
+} from "#core";
+import { listingShape } from "./catalogue.js";
 import * as field from "./fields.js";
 import * as money from "./money.js";
 
@@ -19,22 +32,31 @@ export const bid = z.strictObject({
   announcement: field.digest,
   costs: field.costs,
   nonce: field.nonce,
+  /** In a question round: the listed k that the costs are for. */
+  people: field.people.optional(),
+  /** In a sealed round: the root under which the bid is opened. */
+  sealRoot: field.digest.optional(),
+});
+export const seal = z.strictObject({
+  ...inRound("seal"),
+  announcement: field.digest,
+  people: field.people,
+  hash: field.digest,
 });
 export const decline = z.strictObject({ ...inRound("decline"), announcement: field.digest });
+const noisy = z.number().min(-1e60).max(1e60);
 export const estimate = z.strictObject({
   ...inRound("estimate"),
   variance: varianceSchema,
-  value: z.number().min(-1e60).max(1e60),
+  /** A column round takes `value`, and a question round `cells`. */
+  value: noisy.optional(),
+  cells: z.array(noisy).min(1).max(MAX_CELLS).optional(),
   rows: z.int().positive(),
   loss: field.privacyLoss,
 });
 
-/** A round as an analyst asks for it. What is left out gets its default from the coordinator. */
-export const order = z.strictObject({
-  column: field.label,
-  bounds: field.bounds,
-  populationVariance: varianceSchema.optional(),
-  targetVariance: varianceSchema,
+/** What is left out gets its default from the coordinator. */
+const orderTerms = {
   levels: levelsSchema.optional(),
   participation: participationSchema.optional(),
   guarantee: guaranteeSchema.optional(),
@@ -44,14 +66,58 @@ export const order = z.strictObject({
   defaultPenalty: amountSchema.optional(),
   bidWindowMs: field.windowMs.optional(),
   deliveryWindowMs: field.windowMs.optional(),
+};
+
+export const columnOrder = z.strictObject({
+  column: field.label,
+  bounds: field.bounds,
+  populationVariance: varianceSchema.optional(),
+  targetVariance: varianceSchema,
+  ...orderTerms,
 });
+
+export const questionOrder = z.strictObject({
+  question: questionInputSchema,
+  margin: z.number().positive("must be above zero"),
+  confidence: confidenceSchema.optional(),
+  siteSd: siteSdSchema.optional(),
+  census: z.boolean().optional(),
+  sealed: z.boolean().optional(),
+  ...orderTerms,
+});
+
+/** A round as an analyst asks for it. */
+const order = z.union([columnOrder, questionOrder], {
+  // The order's own kind says best what is wrong with it.
+  error: (issue) => {
+    if (issue.code !== "invalid_union") return undefined;
+    const [first] = issue.errors["question" in Object(issue.input) ? 1 : 0]!;
+    return [...first!.path, first!.message].join(": ");
+  },
+});
+
+export const listing = z.strictObject({ ...header("listing"), ...dated, ...listingShape });
 
 export const MAX_ENROLMENTS_PER_MESSAGE = 32;
 
 export const request = z.discriminatedUnion("type", [
   bid,
+  seal,
   decline,
   estimate,
+  listing,
+  z.strictObject({ ...header("catalogue"), ...dated, from: field.count }),
+  z.strictObject({ ...header("dictionary"), ...dated, from: field.count }),
+  z.strictObject({
+    ...header("define"),
+    ...dated,
+    /** A dictionary is sent in parts, which all give the date of the first. */
+    edition: field.timeMs,
+    part: field.count,
+    last: z.boolean(),
+    variables: z.array(variableSchema),
+  }),
+  z.strictObject({ ...inRound("standings"), ...dated, from: field.count }),
   z.strictObject({ ...inRound("status"), ...dated }),
   z.strictObject({ ...header("discover"), ...dated }),
   z.strictObject({ ...header("quote"), ...dated, order }),
@@ -91,6 +157,7 @@ export const announcement = z.object({
   ...inRound("announcement"),
   analyst: field.publicKey,
   ...field.offerShape,
+  revision: field.count.optional(),
   commitment: field.digest,
   openedAtMs: field.timeMs,
   bidDeadlineMs: field.timeMs,
@@ -98,6 +165,17 @@ export const announcement = z.object({
 
 /** Says that the provider's message with this digest is stored. */
 export const receipt = z.object({ ...inRound("receipt"), provider: field.publicKey, of: field.digest });
+
+/** Closes the seals under one root, and calls for this provider's bid. */
+export const call = z.object({
+  ...inRound("call"),
+  provider: field.publicKey,
+  sealRoot: field.digest,
+  sealCount: field.count,
+  sealIndex: field.count,
+  proof: z.array(field.digest).max(32),
+  openingDeadlineMs: field.timeMs,
+});
 
 export const award = z.object({
   ...inRound("award"),
@@ -120,6 +198,8 @@ export const statement = z.object({
   provider: field.publicKey,
   outcome: z.enum(["paid", "defaulted", "cancelled", "absent"]),
   amountMinor: z.int(),
+  /** That of the signed result, so that a bidder's statement belongs to one transcript. */
+  transcriptDigest: field.digest.optional(),
 });
 
 export const result = z.object({
@@ -139,6 +219,7 @@ export const reply = z.object({ ...header("reply"), to: field.digest, body: z.un
 export const coordinatorMessage = z.discriminatedUnion("type", [
   announcement,
   receipt,
+  call,
   award,
   statement,
   progress,
@@ -155,6 +236,11 @@ export const refusal = z.object({
 export type Request = z.infer<typeof request>;
 export type RequestOf<Type extends Request["type"]> = Extract<Request, { type: Type }>;
 export type Order = z.infer<typeof order>;
+export type ColumnOrder = z.infer<typeof columnOrder>;
+export type QuestionOrder = z.infer<typeof questionOrder>;
+export type ListingMessage = z.infer<typeof listing>;
+export type Seal = z.infer<typeof seal>;
+export type Call = z.infer<typeof call>;
 export type BidMessage = z.infer<typeof bid>;
 export type Decline = z.infer<typeof decline>;
 export type Estimate = z.infer<typeof estimate>;

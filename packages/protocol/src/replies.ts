@@ -1,8 +1,11 @@
 // The body of a `reply`, by the type of the request that it answers.
+
 import { z } from "zod";
+import { variableSchema } from "#core";
+import { standing } from "./catalogue.js";
 import * as field from "./fields.js";
 import { logRecord } from "./log-record.js";
-import { accountStatement } from "./messages.js";
+import { accountStatement, listing } from "./messages.js";
 import * as money from "./money.js";
 
 /** `position` orders ended rounds, and `settlementFrom` is where in the log their postings begin. */
@@ -18,7 +21,24 @@ export const replyBodies = {
   discover: z.object({
     rounds: z.array(field.roundId).max(2 * field.MAX_OPEN_ROUNDS),
     askAgainInMs: field.count,
+    /** The row count that the provider is enrolled with, if any. */
+    rows: field.people.optional(),
   }),
+  listing: z.object({}),
+  catalogue: z.object({
+    /** `listing` is `null` for a provider that sells only columns. */
+    providers: z.array(
+      z.object({ key: field.publicKey, name: field.label, online: z.boolean(), listing: listing.nullable() }),
+    ),
+    next: field.count.nullable(),
+  }),
+  dictionary: z.object({
+    edition: field.timeMs,
+    variables: z.array(variableSchema),
+    next: field.count.nullable(),
+  }),
+  define: z.object({}),
+  standings: z.object({ providers: z.array(standing), next: field.count.nullable() }),
   quote: field.quote,
   open: field.roundView,
   show: field.roundView,

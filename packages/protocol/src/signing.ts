@@ -3,7 +3,7 @@ import { type ErrorCode, leafHash, NoisebidError, parse, tagged, taggedHash } fr
 import { canonicalJson } from "./canonical-json.js";
 import { VERSION } from "./fields.js";
 import { type SigningKey, verifySignature } from "./keys.js";
-import type { AccountStatement, BidMessage, CoordinatorMessage, Request, Result } from "./messages.js";
+import type { AccountStatement, BidMessage, CoordinatorMessage, Request, Result, Seal } from "./messages.js";
 
 type Signed = Request | CoordinatorMessage | Result | AccountStatement;
 export type MessageOf<Type extends Signed["type"]> = Extract<Signed, { type: Type }>;
@@ -46,7 +46,15 @@ export const isSignedBy = (message: Signed, sender: string, market: string): boo
 
 export const digestOf = (message: Signed): string => taggedHash("message", canonicalJson(message));
 
-export const bidLeaf = (bid: BidMessage): string => leafHash(canonicalJson(bid));
+/** A signer can vary a signature at will, so that of an opened bid, which comes after the seals, must not move the draw. */
+export const bidLeaf = (bid: BidMessage): string =>
+  leafHash(canonicalJson(bid, bid.sealRoot === undefined ? undefined : "signature"));
+
+export const sealLeaf = (seal: Seal): string => leafHash(canonicalJson(seal));
+
+/** Binds a provider to its costs. The nonce hides them. */
+export const sealHash = ({ market, round, sender, nonce, costs }: BidMessage): string =>
+  taggedHash("seal", market, round, sender, nonce, canonicalJson(costs));
 
 /** Validates, and returns the value as it came: a field that this version does not know is still signed. */
 export function checked<Schema extends z.ZodType>(

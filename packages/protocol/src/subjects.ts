@@ -10,6 +10,11 @@ export class Subjects {
     return `${this.root}.announce`;
   }
 
+  /** Question rounds are announced apart, where an agent that cannot read them does not listen. */
+  get questions(): string {
+    return `${this.root}.questions`;
+  }
+
   /** Any coordinator answers here. The broker lets a member publish only where the last token is its own key. */
   desk(sender: string): string {
     return `${this.root}.desk.${sender}`;

@@ -1,10 +1,7 @@
-import { significant, zcdpToEpsilonUp } from "#core";
+import { SHOWN_DELTA, shownEpsilon, significant } from "#core";
 import type { Estimate } from "#protocol";
 import type { RoundState } from "#round";
 import { postingFor } from "#round";
-
-/** A provider's own δ is private, so Gaussian losses are all shown at this one. */
-const DISPLAY_DELTA = 1e-6;
 
 /** What one bidder sold in a settled round. */
 export interface Sale {
@@ -43,7 +40,7 @@ function privacyOf({ estimate, defaulted }: Sale): string {
   if (loss.noise === "none") return "no noise";
   return loss.noise === "laplace"
     ? `ε ${significant(loss.epsilon, 3)}`
-    : `ε ${significant(zcdpToEpsilonUp(loss.rho, DISPLAY_DELTA), 3)}*`;
+    : `ε ${significant(shownEpsilon(loss), 3)}*`;
 }
 
 export const saleCells = (sale: Sale, payment: string): string[] => [
@@ -56,5 +53,5 @@ export const saleCells = (sale: Sale, payment: string): string[] => [
 
 export const gaussianFootnote = (sales: Sale[]): string | null =>
   sales.some(({ estimate }) => estimate?.loss.noise === "gaussian")
-    ? `* Gaussian noise, shown as (ε, δ) at δ = ${DISPLAY_DELTA.toExponential()}.`
+    ? `* Gaussian noise, shown as (ε, δ) at δ = ${SHOWN_DELTA.toExponential()}.`
     : null;

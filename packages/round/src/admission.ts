@@ -1,25 +1,61 @@
 // The rules for what a round accepts from a provider. The coordinator enforces them, and the verifier checks that it did.
-import { fromMinor, NoisebidError } from "#core";
+import { cellCount, censusBidFault, fromMinor, NoisebidError, plural } from "#core";
 import type { BidMessage, Decline, Estimate } from "#protocol";
-import { MAX_COST_MINOR } from "#protocol";
+import { MAX_COST_MINOR, type Seal, sealHash } from "#protocol";
+import { hasSpoken, spokenCount } from "./phases.js";
 import { isBought, type RoundState } from "./round-state.js";
 
-export function admitResponse(state: RoundState, response: BidMessage | Decline): void {
-  const { terms, enrolled, currency } = state.announcement;
+export function admitResponse(state: RoundState, response: BidMessage | Seal | Decline): void {
   if (response.announcement !== state.announcementDigest) {
     throw new NoisebidError("REPLAYED", `The ${response.type} answers another announcement.`);
   }
-  if (state.bidders.has(response.sender) || state.declines.has(response.sender)) {
+  const isSealed = state.announcement.asked?.sealed ?? false;
+  if (response.type === "seal" && !isSealed)
+    throw new NoisebidError("MALFORMED", "This round is not sealed. Bid.");
+  if (response.type === "bid" && isSealed) admitOpening(state, response);
+  else admitFirstWord(state, response);
+  if (response.type === "decline") return;
+  const listed = state.invited.get(response.sender)?.people;
+  if (response.people !== listed) {
+    throw new NoisebidError("CONFLICT", `The round has this provider listed with ${listed ?? "no"} people.`);
+  }
+  if (response.type === "bid") admitCosts(state, response);
+}
+
+function admitFirstWord(state: RoundState, { sender }: BidMessage | Seal | Decline): void {
+  const { enrolled, asked } = state.announcement;
+  if (hasSpoken(state, sender)) {
     throw new NoisebidError(
       "CONFLICT",
       "This provider has already bid or declined, and its first word stands.",
     );
   }
-  if (state.status !== "bidding") throw new NoisebidError("LATE", "Bidding has closed.");
-  if (state.bidders.size + state.declines.size >= enrolled) {
+  if (state.status !== "bidding" || state.sealRoot !== null)
+    throw new NoisebidError("LATE", "Bidding has closed.");
+  if (asked && !state.invited.has(sender)) {
+    throw new NoisebidError("FORBIDDEN", "This provider did not list the round's variables when it opened.");
+  }
+  if (spokenCount(state) >= enrolled) {
     throw new NoisebidError("FORBIDDEN", `The round takes only its ${enrolled} enrolled providers.`);
   }
-  if (response.type === "decline") return;
+}
+
+function admitOpening(state: RoundState, bid: BidMessage): void {
+  const sealer = state.seals.get(bid.sender);
+  if (sealer === undefined || state.sealRoot === null) {
+    throw new NoisebidError("FORBIDDEN", "This round is sealed: send a seal, and bid when it is called.");
+  }
+  if (state.bidders.has(bid.sender)) throw new NoisebidError("CONFLICT", "This seal is already open.");
+  if (state.status !== "bidding") throw new NoisebidError("LATE", "The time for opening seals is over.");
+  if (sealHash(bid) !== sealer.seal.hash)
+    throw new NoisebidError("CONFLICT", "The bid is not the one sealed.");
+}
+
+function admitCosts(state: RoundState, response: BidMessage): void {
+  const { terms, currency } = state.announcement;
+  if ((response.sealRoot ?? null) !== state.sealRoot) {
+    throw new NoisebidError("REPLAYED", "The bid is opened under a root that is not this round's.");
+  }
   if (response.costs.length !== terms.levels.length) {
     throw new NoisebidError(
       "MALFORMED",
@@ -35,6 +71,8 @@ export function admitResponse(state: RoundState, response: BidMessage | Decline)
   if (response.costs.every((cost) => cost === null)) {
     throw new NoisebidError("MALFORMED", "A bid must offer a level. To offer none, decline.");
   }
+  const fault = censusBidFault(terms, response.costs);
+  if (fault !== null) throw new NoisebidError("MALFORMED", `The bid is refused: ${fault}.`);
 }
 
 export function admitEstimate(state: RoundState, estimate: Estimate): void {
@@ -53,6 +91,14 @@ export function admitEstimate(state: RoundState, estimate: Estimate): void {
     throw new NoisebidError(
       "CONFLICT",
       `The award is for variance ${bidder.outcome!.variance}, not ${estimate.variance}.`,
+    );
+  }
+  const { asked } = state.announcement;
+  const cells = asked && cellCount(asked.question);
+  if (estimate.cells?.length !== cells || (estimate.value === undefined) !== (asked !== undefined)) {
+    throw new NoisebidError(
+      "MALFORMED",
+      `This round takes ${cells ? plural(cells, "cell") : "a value"} and nothing else.`,
     );
   }
 }

@@ -1,9 +1,9 @@
 // A round is a pure function of its log. The coordinator, the verifier and the report all replay it with `apply`.
+
 import { assert, compareText, drawFrom, drawnOutcome, MerkleTree, taggedHash } from "#core";
 import type {
   Announcement,
   BidMessage,
-  Decline,
   Estimate,
   EventOf,
   Lottery,
@@ -11,16 +11,24 @@ import type {
   RoundEvent,
   RoundView,
 } from "#protocol";
-import { bidLeaf, canonicalJson, digestOf } from "#protocol";
+import { bidLeaf, canonicalJson, digestOf, type Seal, sealLeaf } from "#protocol";
 
 export interface Bidder {
   readonly name: string;
   readonly bid: BidMessage;
+  /** The row count that it was enrolled with, if any. */
+  readonly enrolledRows: number | null;
   /** Its place among the leaves of the bid tree, once bidding has closed. */
   index: number;
   lottery: Lottery | null;
   outcome: Lottery[number] | null;
   estimate: Estimate | null;
+}
+
+export interface Sealer {
+  readonly seal: Seal;
+  /** Its place among the leaves of the seal tree, once the seals have closed. */
+  index: number;
 }
 
 export interface RoundState {
@@ -31,8 +39,13 @@ export interface RoundState {
   /** The coordinator instance that last claimed the round. */
   owner: string | null;
   deadlineMs: number;
+  /** The providers that may bid in a question round, and how many of those online have yet to speak. */
+  readonly invited: Map<string, EventOf<"invited">>;
+  awaitedOnline: number;
+  readonly seals: Map<string, Sealer>;
+  sealRoot: string | null;
   readonly bidders: Map<string, Bidder>;
-  readonly declines: Map<string, Decline>;
+  readonly declines: Map<string, EventOf<"declined">>;
   bidRoot: string | null;
   seed: string | null;
   bought: number;
@@ -58,6 +71,19 @@ export function bidTree(state: RoundState): MerkleTree {
   return tree;
 }
 
+export const sealersInOrder = (state: RoundState): Sealer[] =>
+  [...state.seals.values()].sort((a, b) => compareText(a.seal.sender, b.seal.sender));
+
+const sealTrees = new WeakMap<RoundState, MerkleTree>();
+
+/** Only for a round that takes no more seals. */
+export function sealTree(state: RoundState): MerkleTree {
+  const tree =
+    sealTrees.get(state) ?? new MerkleTree(sealersInOrder(state).map(({ seal }) => sealLeaf(seal)));
+  sealTrees.set(state, tree);
+  return tree;
+}
+
 export const isBought = ({ outcome }: Bidder): boolean => outcome !== null && outcome.variance !== null;
 
 /** Updates `state` in place, since a copy for each of 100,000 bids would be quadratic. */
@@ -72,10 +98,25 @@ export function apply(state: RoundState | null, event: RoundEvent): RoundState {
       state.owner = event.instance;
       state.deadlineMs = event.deadlineMs;
       break;
+    case "invited":
+      state.invited.set(event.provider, event);
+      if (event.online) state.awaitedOnline++;
+      break;
+    case "sealed":
+      state.seals.set(event.seal.sender, { seal: event.seal, index: -1 });
+      noteFirstWord(state, event.seal.sender);
+      break;
+    case "called":
+      state.sealRoot = event.sealRoot;
+      state.deadlineMs = event.deadlineMs;
+      for (const [index, sealer] of sealersInOrder(state).entries()) sealer.index = index;
+      break;
     case "bid":
+      if (state.sealRoot === null) noteFirstWord(state, event.bid.sender);
       state.bidders.set(event.bid.sender, {
         name: event.name,
         bid: event.bid,
+        enrolledRows: event.rows ?? null,
         index: -1,
         lottery: null,
         outcome: null,
@@ -83,7 +124,8 @@ export function apply(state: RoundState | null, event: RoundEvent): RoundState {
       });
       break;
     case "declined":
-      state.declines.set(event.decline.sender, event.decline);
+      state.declines.set(event.decline.sender, event);
+      noteFirstWord(state, event.decline.sender);
       break;
     case "closed":
       state.status = "clearing";
@@ -113,6 +155,10 @@ export function apply(state: RoundState | null, event: RoundEvent): RoundState {
   return state;
 }
 
+function noteFirstWord(state: RoundState, provider: string): void {
+  if (state.invited.get(provider)?.online) state.awaitedOnline--;
+}
+
 function openRound(opening: EventOf<"opened">): RoundState {
   const { announcement } = opening;
   return {
@@ -122,6 +168,10 @@ function openRound(opening: EventOf<"opened">): RoundState {
     status: "bidding",
     owner: null,
     deadlineMs: announcement.bidDeadlineMs,
+    invited: new Map(),
+    awaitedOnline: 0,
+    seals: new Map(),
+    sealRoot: null,
     bidders: new Map(),
     declines: new Map(),
     bidRoot: null,

@@ -1,4 +1,7 @@
+import { describeQuestion, quote } from "#core";
+import type { Quote, RoundResult } from "#protocol";
 import { type RoundView, roundView } from "#protocol";
+import { analysisOf } from "./analysis.js";
 import type { RoundState } from "./round-state.js";
 
 /** What an analyst sees of a round: counts, but no bids while it is open. */
@@ -13,6 +16,25 @@ export function viewOf(state: RoundState): RoundView {
     declines: state.declines.size,
     bought: state.bought,
     delivered: state.delivered,
-    result: state.result,
+    seals: state.announcement.asked?.sealed
+      ? { count: state.seals.size, called: state.sealRoot !== null }
+      : undefined,
+    result: state.result && { ...state.result, ...shownOf(state) },
   });
 }
+
+function shownOf(state: RoundState): Pick<RoundResult, "figure" | "marginMet"> {
+  const analysis = analysisOf(state);
+  if (analysis === null) return { figure: null, marginMet: false };
+  const { figures, basis, marginMet } = analysis;
+  const { estimate, interval } = figures[0]!;
+  return {
+    figure: figures.length === 1 && estimate !== null && interval ? { estimate, interval, basis } : null,
+    marginMet,
+  };
+}
+
+export const questionInWords = ({ question, asked }: Quote): string =>
+  asked
+    ? describeQuestion(asked.question)
+    : `the mean of ${quote(question.column)}, within ${question.bounds.join(" to ")}`;

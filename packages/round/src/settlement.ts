@@ -1,8 +1,36 @@
 // What a round's bids and deliveries come to. The coordinator computes it, and the verifier computes it again.
+
+import type { Terms } from "#core";
 import { createProblem, meetsTarget, type Problem, pool } from "#core";
-import type { EventOf } from "#protocol";
-import { type Reason, type RoundResult, VERSION } from "#protocol";
-import { type Bidder, biddersInOrder, isBought, type RoundState } from "./round-state.js";
+import type { Asked, Content, EventOf, Statement } from "#protocol";
+import { type Reason, VERSION } from "#protocol";
+import { type Bidder, biddersInOrder, isBought, type RoundState, sealersInOrder } from "./round-state.js";
+
+export type Outcome = Omit<Content<"result">, "round" | "transcriptDigest">;
+
+/** A census of fewer people must add less noise in all, for the same margin on anything but a count. */
+export const termsForPeople = (terms: Terms, asked: Asked, people: number): Terms =>
+  terms.census && asked.question.kind !== "count"
+    ? { ...terms, targetVariance: terms.targetVariance * (people / asked.people) ** 2 }
+    : terms;
+
+function termsAmong(state: RoundState, messages: readonly { sender: string }[]): Terms {
+  const { terms, asked } = state.announcement;
+  if (!terms.census || messages.length === 0) return terms;
+  return termsForPeople(
+    terms,
+    asked!,
+    messages.reduce((total, { sender }) => total + state.invited.get(sender)!.people, 0),
+  );
+}
+
+const posting = (provider: string, amountMinor: number, defaulted: boolean): EventOf<"posted"> => ({
+  version: VERSION,
+  event: "posted",
+  provider,
+  amountMinor,
+  defaulted,
+});
 
 /** The bids as an auction, a row for each bidder in key order. */
 export function auctionOf(state: RoundState): Problem {
@@ -12,7 +40,7 @@ export function auctionOf(state: RoundState): Problem {
   let at = 0;
   for (const bid of bids) for (const cost of bid.costs) costs[at++] = cost ?? Infinity;
   return createProblem(
-    terms,
+    termsAmong(state, bids),
     costs,
     bids.map(({ sender }) => sender),
   );
@@ -22,39 +50,75 @@ export function auctionOf(state: RoundState): Problem {
 export function postingFor(state: RoundState, bidder: Bidder): EventOf<"posted"> {
   const defaulted = isBought(bidder) && bidder.estimate === null;
   const amountMinor = defaulted ? 0 - state.announcement.defaultPenaltyMinor : bidder.outcome!.paymentMinor;
-  return { version: VERSION, event: "posted", provider: bidder.bid.sender, amountMinor, defaulted };
+  return posting(bidder.bid.sender, amountMinor, defaulted);
+}
+
+/** The providers that let the time for opening their seals pass. */
+const unopenedSeals = (state: RoundState): string[] =>
+  state.bidRoot === null
+    ? []
+    : sealersInOrder(state).flatMap(({ seal }) => (state.bidders.has(seal.sender) ? [] : seal.sender));
+
+const forfeitedMinor = (state: RoundState): number =>
+  (state.bought - state.delivered + unopenedSeals(state).length) * state.announcement.defaultPenaltyMinor;
+
+/**
+ * All that a round moves as it ends. A seal left unopened is forfeit even if the round is then cancelled, or it
+ * would be a free way to cancel one. A question round's penalties go to the market, so that no analyst gains by them.
+ */
+export function postingsFor(state: RoundState): EventOf<"posted">[] {
+  const { asked, market, defaultPenaltyMinor } = state.announcement;
+  const postings =
+    state.seed === null ? [] : biddersInOrder(state).map((bidder) => postingFor(state, bidder));
+  for (const provider of unopenedSeals(state))
+    postings.push(posting(provider, 0 - defaultPenaltyMinor, true));
+  if (asked && forfeitedMinor(state) > 0) postings.push(posting(market, forfeitedMinor(state), false));
+  return postings;
+}
+
+/** What the last word to a provider must say. The round has ended, unless the provider has no part in it. */
+export function statementOf(
+  state: RoundState,
+  provider: string,
+): Pick<Statement, "outcome" | "amountMinor" | "transcriptDigest"> {
+  const bidder = state.bidders.get(provider);
+  if (!bidder && !state.seals.has(provider)) return { outcome: "absent", amountMinor: 0 };
+  const { transcriptDigest, cancellation } = state.result!;
+  if (!bidder && state.bidRoot !== null)
+    return {
+      outcome: "defaulted",
+      amountMinor: 0 - state.announcement.defaultPenaltyMinor,
+      transcriptDigest,
+    };
+  if (cancellation) return { outcome: "cancelled", amountMinor: 0, transcriptDigest };
+  const { defaulted, amountMinor } = postingFor(state, bidder!);
+  return { outcome: defaulted ? "defaulted" : "paid", amountMinor, transcriptDigest };
 }
 
 const NO_ESTIMATE = { estimate: null, variance: null, interval: null, heterogeneity: null } as const;
 
-export function settledResult(state: RoundState, endedAtMs: number): RoundResult {
-  const bidders = biddersInOrder(state);
-  const estimates = bidders.flatMap(({ estimate }) => estimate ?? []);
-  const pooled = estimates.length > 0 ? pool(estimates) : NO_ESTIMATE;
-  const defaulted = state.bought - state.delivered;
+/** A question round's figures are not here: they follow from its cells, so there is no second copy to falsify. */
+export function outcomeOf(state: RoundState, cancellation: Reason | null, endedAtMs: number): Outcome {
+  const { asked } = state.announcement;
+  const estimates = biddersInOrder(state).flatMap(({ estimate }) => estimate ?? []);
+  const pooled =
+    asked || estimates.length === 0
+      ? NO_ESTIMATE
+      : pool(estimates.map(({ value, variance }) => ({ value: value!, variance })));
+  const paid = postingsFor(state).filter(
+    ({ provider, defaulted }) => !defaulted && state.bidders.has(provider),
+  );
   return {
-    cancellation: null,
+    cancellation,
     ...pooled,
     targetMet: meetsTarget(
-      state.announcement.terms,
+      termsAmong(state, estimates),
       estimates.map(({ variance }) => variance),
     ),
-    totalPaidMinor: bidders.reduce(
-      (total, bidder) => total + Math.max(0, postingFor(state, bidder).amountMinor),
-      0,
-    ),
-    penaltiesMinor: defaulted * state.announcement.defaultPenaltyMinor,
-    defaulted,
+    totalPaidMinor: paid.reduce((total, { amountMinor }) => total + amountMinor, 0),
+    penaltiesMinor: asked ? 0 : forfeitedMinor(state),
+    defaulted: state.bought - state.delivered,
+    ...(asked && { forfeitedMinor: forfeitedMinor(state), unopened: unopenedSeals(state).length }),
     endedAtMs,
   };
 }
-
-export const cancelledResult = (cancellation: Reason, endedAtMs: number): RoundResult => ({
-  cancellation,
-  ...NO_ESTIMATE,
-  targetMet: false,
-  totalPaidMinor: 0,
-  penaltiesMinor: 0,
-  defaulted: 0,
-  endedAtMs,
-});

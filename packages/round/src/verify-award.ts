@@ -1,4 +1,5 @@
 // What a provider can check alone, with nothing but its own messages.
+
 import {
   buysFromAll,
   commitToSeed,
@@ -9,7 +10,7 @@ import {
   rootFromProof,
   toMinorUp,
 } from "#core";
-import type { Announcement, AwardMessage, BidMessage, Estimate, Lottery, Receipt } from "#protocol";
+import type { Announcement, AwardMessage, BidMessage, Estimate, Lottery, Receipt, Seal } from "#protocol";
 import { bidLeaf, digestOf } from "#protocol";
 
 export function expect(condition: boolean, problem: string): asserts condition {
@@ -23,7 +24,7 @@ export function costOf({ terms }: Announcement, bid: BidMessage, variance: numbe
 }
 
 /** Signatures are checked where a message arrives, here and in `verifyAward`. */
-export function verifyReceipt(receipt: Receipt, sent: BidMessage | Estimate): void {
+export function verifyReceipt(receipt: Receipt, sent: Seal | BidMessage | Estimate): void {
   expect(
     receipt.round === sent.round && receipt.provider === sent.sender && receipt.of === digestOf(sent),
     `the receipt is not for this ${sent.type}`,

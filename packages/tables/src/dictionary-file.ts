@@ -6,6 +6,7 @@ import {
   MAX_VARIABLES,
   parse,
   quote,
+  unguarded,
   type Variable,
   variableSchema,
 } from "#core";
@@ -65,7 +66,9 @@ async function fromSheet(table: Table): Promise<Variable[]> {
           throw notANumber(path, line, text!, "A number's bounds must be finite numbers.");
         return bound;
       });
-      const texts = Object.fromEntries(HEADINGS.map((heading) => [heading, textOf(cellOf(heading))]));
+      const texts = Object.fromEntries(
+        HEADINGS.map((heading) => [heading, unguarded(textOf(cellOf(heading)) ?? "")]),
+      );
       entries.push({ ...texts, line, bounds } as Entry);
     }
   }

@@ -27,6 +27,9 @@ const SILENCES_BEFORE_MOVING = 2;
 /** The request may or may not have been carried out. Every request is safe to send again. */
 export const isTransient = (error: unknown): boolean => hasCode(error, "UNAVAILABLE", "RATE_LIMITED");
 
+const isFinedIfLate = (request: Request): boolean =>
+  request.type === "estimate" || (request.type === "bid" && request.sealRoot !== undefined);
+
 export interface LinkListener {
   onNotice(message: CoordinatorMessage): void;
   /** A pushed message that is malformed, or not signed by the pinned key. */
@@ -44,14 +47,20 @@ export class Link {
   private readonly subscriptions: Subscription[];
   private readonly waiting = new Map<string, (answer: Msg | null) => void>();
   private readonly replyPrefix: string;
-  /** They keep a busy member under the rate limit. Estimates have their own, since a late one costs money. */
+  /** They keep a busy member under the rate limit. Estimates and opened bids have their own, since a late one costs money. */
   private readonly pacers: { estimates: Pacer; others: Pacer } | null;
   private requests = 0;
   private silences = 0;
   private breaks = 0;
   private closed = false;
 
-  constructor(connection: NatsConnection, signer: Signer, listener: LinkListener, role: Role) {
+  constructor(
+    connection: NatsConnection,
+    signer: Signer,
+    listener: LinkListener,
+    role: Role,
+    hearsQuestions = false,
+  ) {
     this.connection = connection;
     const lane = (share: number): Pacer => new Pacer(share * REQUESTS_PER_SECOND, share * REQUEST_BURST);
     this.pacers = role === "operator" ? null : { estimates: lane(0.35), others: lane(0.6) };
@@ -73,6 +82,7 @@ export class Link {
       }
     };
     const wanted = [`${inbox}.>`, ...(role === "provider" ? [this.subjects.announcements] : [])];
+    if (hearsQuestions) wanted.push(this.subjects.questions);
     this.subscriptions = wanted.map((subject) => connection.subscribe(subject, { callback }));
   }
 
@@ -126,7 +136,7 @@ export class Link {
   /** `null` if nobody listens, or nobody answers in time. */
   private exchange(subject: string, request: Request, timeoutMs: number): Promise<Msg | null> {
     const reply = this.replyPrefix + this.requests++;
-    const pacer = request.type === "estimate" ? this.pacers?.estimates : this.pacers?.others;
+    const pacer = isFinedIfLate(request) ? this.pacers?.estimates : this.pacers?.others;
     const waitMs = pacer?.reserve(performance.now()) ?? 0;
     return new Promise((resolve) => {
       let timer: NodeJS.Timeout;

@@ -2,6 +2,8 @@ import type { NatsConnection } from "@nats-io/transport-node";
 import type { Logger } from "pino";
 import type { Currency } from "#core";
 import type { Signer, Subjects } from "#protocol";
+import type { Dictionary } from "./catalogue/dictionary.js";
+import type { Listings } from "./catalogue/listings.js";
 import type { Members } from "./members.js";
 import type { Metrics } from "./metrics.js";
 import type { Accounts } from "./money/accounts.js";
@@ -22,6 +24,8 @@ export interface Context {
   storage: StorageWatch;
   accounts: Accounts;
   members: Members;
+  dictionary: Dictionary;
+  listings: Listings;
   work: WorkQueue;
   outages: OutageWatch;
   metrics: Metrics;

@@ -1,8 +1,9 @@
 // Puts one coordinator together, and takes it apart in order.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import type { NatsConnection } from "@nats-io/transport-node";
 import type { Logger } from "pino";
-import { isNewEnough, OLDEST_BROKER } from "#broker";
+import { isNewEnough, OLDEST_BROKER, warnOfUnfencedNodes } from "#broker";
 import { hasCode, invalidInput, messageOf, parse, randomHex } from "#core";
 import { readKeyFile, Signer, Subjects } from "#protocol";
 import { stderrLogger } from "#system/logger";
@@ -10,6 +11,8 @@ import type { BrokerOptions } from "#transport";
 import { connectToBroker } from "#transport";
 import { evict } from "./broker/eviction.js";
 import { answerLogins } from "./broker/logins.js";
+import { Dictionary } from "./catalogue/dictionary.js";
+import { Listings } from "./catalogue/listings.js";
 import type { Context } from "./context.js";
 import { Desk } from "./desk.js";
 import { Gate } from "./gate.js";
@@ -56,6 +59,7 @@ export async function startCoordinator(given: CoordinatorOptions): Promise<Coord
       connectToBroker(options, key, { pingInterval: 2000, reconnectTimeWait: 200, reconnectJitter: 100 }),
     );
     requireSafeBroker(connection);
+    void warnOfUnfencedNodes(connection, key, (text) => logger.warn(text));
     logs = await patiently(logger, () => openLogs(connection!, market, options.currency, logger));
     const members = new Members(logs.history, market, options.operator);
     await patiently(logger, members.refresh);
@@ -71,6 +75,8 @@ export async function startCoordinator(given: CoordinatorOptions): Promise<Coord
       storage: logs.storage,
       accounts: new Accounts(logs.history, store, options.operator, logger),
       members,
+      dictionary: new Dictionary(logs.history),
+      listings: new Listings(logs.history),
       work: new WorkQueue(),
       outages: new OutageWatch(connection),
       metrics,

@@ -1,9 +1,11 @@
 // The requests that any coordinator can answer: those about the market, and those about rounds that nobody runs.
-import { formatMoney, NoisebidError, randomHex } from "#core";
+import { formatMoney, invalidInput, NoisebidError, randomHex } from "#core";
 import type { CoordinatorMessage, EndedRound, Query, ReplyBody, Request, RequestOf } from "#protocol";
 import { MAX_OPEN_ROUNDS, type RoundView } from "#protocol";
-import { apply, viewOf } from "#round";
+import { apply, roundIdFor, viewOf } from "#round";
+import { invitationsTo, offerFor } from "./catalogue/offer.js";
 import type { Context } from "./context.js";
+import { cataloguePage, dictionaryPage } from "./desk/catalogue.js";
 import { membersPage } from "./desk/members.js";
 import { balancesPage, creditPage, recordPayment, setLimits, statementOfAccount } from "./desk/money.js";
 import { recordsPage } from "./desk/records.js";
@@ -21,7 +23,7 @@ import {
 } from "./round/answers.js";
 import { decide } from "./round/decide.js";
 import { EndedRounds } from "./round/ended-rounds.js";
-import { openingEvent, orderDigest, quoteFor, roundIdFor } from "./round/opening.js";
+import { openingEvent, orderDigest } from "./round/opening.js";
 import { staleRead } from "./storage/log.js";
 
 /** What the desk needs of the coordinator around it. */
@@ -52,14 +54,26 @@ export class Desk {
 
   private async answer(request: Exclude<Request, RoundRequest>, caller: Caller): Promise<ReplyBody<Query>> {
     const { context, rota } = this;
-    const { members, currency, logger } = context;
+    const { members, logger } = context;
     switch (request.type) {
-      case "discover":
+      case "discover": {
         // Idle providers ask less often as the market grows, which holds their load to 100 requests a second.
-        return { rounds: await this.rota.openRounds(), askAgainInMs: Math.max(10_000, 10 * members.size) };
+        const askAgainInMs = Math.max(10_000, 10 * members.size);
+        return { rounds: await rota.openRounds(), askAgainInMs, rows: caller.rows ?? undefined };
+      }
+      case "listing":
+        await context.listings.list(request);
+        return {};
+      case "catalogue":
+        return cataloguePage(context, request);
+      case "dictionary":
+        return dictionaryPage(context, request);
+      case "define":
+        await context.dictionary.define(request);
+        return {};
       case "quote":
         await members.refresh();
-        return quoteFor(request.order, members.roster(), currency);
+        return (await offerFor(context, request.order)).quote;
       case "open":
         return this.open(request, caller);
       case "list":
@@ -162,21 +176,25 @@ export class Desk {
     if (this.rota.openCount >= MAX_OPEN_ROUNDS) {
       throw new NoisebidError("RATE_LIMITED", `The market already has ${MAX_OPEN_ROUNDS} rounds open.`);
     }
-    const roster = members.roster();
-    const quote = quoteFor(order, roster, currency);
+    const { quote, roster, invited } = await offerFor(this.context, order);
+    if (quote.terms.census && order.entranceReward === undefined)
+      throw invalidInput(
+        "A census needs an entrance reward: the price that every provider is paid for the coarsest level.",
+      );
     if (maxCostMinor !== null && (quote.maxCostMinor ?? Infinity) > maxCostMinor) {
       throw new NoisebidError(
         "CONFLICT",
         `The round could now cost more than the ${formatMoney(maxCostMinor, currency)} quoted. Ask for a new quote.`,
       );
     }
+    const invitations = await invitationsTo(this.context, invited);
     const opening = openingEvent(
       { round, analyst, order, quote, roster, seedSalt: randomHex(16) },
       Date.now(),
       signer,
     );
     if (caller.role !== "operator") await accounts.hold(opening, await this.rota.openRounds());
-    await this.rota.open(opening);
+    await this.rota.open(opening, invitations);
     return viewOf(apply(null, opening));
   }
 }

@@ -21,8 +21,21 @@ import type { RateLimiter } from "./rate-limit.js";
 const MAX_WAITING_BYTES = 128 * 2 ** 20;
 const MAX_CLOCK_SKEW_MS = 300_000;
 
-const PROVIDER_REQUESTS: readonly string[] = ["bid", "decline", "estimate", "status", "discover", "account"];
+const PROVIDER_REQUESTS: readonly string[] = [
+  "listing",
+  "dictionary",
+  "seal",
+  "bid",
+  "decline",
+  "estimate",
+  "status",
+  "discover",
+  "account",
+];
 const ANALYST_REQUESTS: readonly string[] = [
+  "catalogue",
+  "dictionary",
+  "standings",
   "quote",
   "open",
   "show",
@@ -37,6 +50,7 @@ const PERMITTED: Record<Caller["role"], readonly string[]> = {
   analyst: ANALYST_REQUESTS,
   operator: [
     ...ANALYST_REQUESTS,
+    "define",
     "enrol",
     "revoke",
     "members",
@@ -49,7 +63,16 @@ const PERMITTED: Record<Caller["role"], readonly string[]> = {
 };
 
 /** The requests that change something and are not tied to one announcement, so that their age matters. */
-const ORDERS: readonly string[] = ["open", "cancel", "enrol", "revoke", "limit", "payment"];
+const ORDERS: readonly string[] = [
+  "open",
+  "cancel",
+  "define",
+  "listing",
+  "enrol",
+  "revoke",
+  "limit",
+  "payment",
+];
 
 /** Headers count too. Only the client's own message class can measure them without parsing them. */
 const bytesOf = (message: Msg): number =>

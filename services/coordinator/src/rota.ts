@@ -1,9 +1,11 @@
 // Who runs which round. Heartbeats only make takeover prompt: safety rests on the log's fence alone.
+
 import { messageOf } from "#core";
 import type { EventOf } from "#protocol";
 import { apply } from "#round";
 import { Bell } from "#system";
 import { tryAnotherServer } from "#transport";
+import { invitationsAgain } from "./catalogue/offer.js";
 import type { Context } from "./context.js";
 import type { Gate } from "./gate.js";
 import type { Peers } from "./peers.js";
@@ -50,11 +52,14 @@ export class Rota {
   }
 
   /** Resolves once the round is stored and announced. */
-  async open(opening: EventOf<"opened">): Promise<void> {
+  async open(opening: EventOf<"opened">, invitations: EventOf<"invited">[]): Promise<void> {
     await this.context.store.listAsOpen(opening);
     this.openCount++;
     if (this.stopping || this.runners.has(opening.announcement.round)) return;
-    await this.run({ state: apply(null, opening), lastCommit: { first: 0, last: 0 } }, false);
+    await this.run(
+      { state: invitations.reduce(apply, apply(null, opening)), lastCommit: { first: 0, last: 0 } },
+      false,
+    );
   }
 
   async stop(): Promise<void> {
@@ -127,7 +132,9 @@ export class Rota {
       const [stored] = await Promise.all([store.load(round), members.refresh()]);
       if (stored === null || this.stopping) return;
       if (stored.state.result) return await store.archive(stored.state, stored.lastCommit.first);
-      const { status, owner } = stored.state;
+      const { status, owner, announcement, opening } = stored.state;
+      if (announcement.asked && owner === null)
+        (await invitationsAgain(this.context, announcement, opening.roster)).reduce(apply, stored.state);
       await this.run(stored, true);
       logger.info({ round, status, from: owner }, "took up the round");
       metrics.takeovers.inc();

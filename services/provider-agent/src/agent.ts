@@ -1,11 +1,16 @@
 // Finds rounds and gives each to a Participation, over whatever connection it is handed.
+
 import type { NatsConnection } from "@nats-io/transport-node";
-import { messageOf } from "#core";
+import { hasCode, invalidInput, messageOf } from "#core";
 import type { Announcement, CoordinatorMessage, Request } from "#protocol";
 import { MAX_OPEN_ROUNDS, Signer } from "#protocol";
 import { Bell, backoffMs } from "#system";
 import { bodyOf, Link } from "#transport";
-import { type Host, Participation } from "./participation.js";
+import { Holdings } from "./holdings.js";
+import type { Host } from "./host.js";
+import { countPeople, listingOf } from "./listing.js";
+import { isNotice, Participation } from "./participation.js";
+import { RoundTrips } from "./penalties.js";
 import type { Settings } from "./settings.js";
 import type { Book, Storage } from "./state/book.js";
 import type { ProviderState } from "./state/folder.js";
@@ -29,6 +34,15 @@ export class Agent implements Host {
   readonly book: Book;
   readonly storage: Storage;
   readonly emit: Observer["emit"];
+  readonly holdings: Holdings;
+  readonly roundTrips = new RoundTrips();
+  enrolledRows: number | null = null;
+  private makeContact!: () => void;
+  readonly firstContact = new Promise<void>((resolve) => {
+    this.makeContact = resolve;
+  });
+  /** The listing that the market is known to hold, as JSON. */
+  private listed = "";
   private link: Link | null = null;
   /** Why the coordinator is out of reach; `null` while it is in reach. */
   private outOfReach: string | null = "";
@@ -46,6 +60,24 @@ export class Agent implements Host {
     this.storage = storage;
     this.observer = observer;
     this.emit = observer.emit;
+    this.holdings = new Holdings(settings);
+    settings.warn = (message) => this.emit("warning", { message });
+  }
+
+  get people(): number {
+    return this.settings.people ?? this.book.people ?? 0;
+  }
+
+  async relist(): Promise<number> {
+    const { offering, people: fixed } = this.settings;
+    if (offering === null) throw invalidInput("A provider that sells only columns has no listing.");
+    if (fixed !== undefined)
+      throw invalidInput("This provider was given its number of people. Start it with another.");
+    const people = await countPeople(offering.source, offering.dictionary);
+    if (this.phase !== "stopped") this.book.record({ kind: "counted", people }, this.storage);
+    await this.storage.synced();
+    this.discoveryBell.ring();
+    return people;
   }
 
   attach(connection: NatsConnection): void {
@@ -55,7 +87,7 @@ export class Agent implements Host {
       onNotice: (notice: CoordinatorMessage) => this.hear(notice),
       onRejected: (error: unknown) => this.emit("refused", { round: null, reason: messageOf(error) }),
     };
-    this.link = new Link(connection, this.signer, listener, "provider");
+    this.link = new Link(connection, this.signer, listener, "provider", this.settings.offering !== null);
     if (!isFirst) return this.reconnected();
     for (const { announcement } of this.book.open.values()) {
       if (announcement.market === this.signer.market) this.join(announcement).catchUp();
@@ -70,12 +102,16 @@ export class Agent implements Host {
 
   reconnected(): void {
     this.link?.abandonRequests();
+    this.listed = "";
     for (const participation of this.participations.values()) participation.catchUp();
     this.discoveryBell.ring();
   }
 
-  send(request: Request, timeoutMs: number): Promise<CoordinatorMessage> {
-    return this.link!.send(request, timeoutMs);
+  async send(request: Request, timeoutMs: number): Promise<CoordinatorMessage> {
+    const startMs = performance.now();
+    const answer = await this.link!.send(request, timeoutMs);
+    this.roundTrips.note(performance.now() - startMs);
+    return answer;
   }
 
   async stop(drainMs: number): Promise<void> {
@@ -85,12 +121,12 @@ export class Agent implements Host {
       await this.idleBell.sleep(untilMs - Date.now());
     this.phase = "stopped";
     this.link?.close();
+    this.makeContact();
     this.reconnected();
   }
 
   private hear(notice: CoordinatorMessage): void {
-    if (notice.type === "award" || notice.type === "statement")
-      this.participations.get(notice.round)?.notify(notice);
+    if (isNotice(notice)) this.participations.get(notice.round)?.notify(notice);
     else if (notice.type === "announcement" && this.isNew(notice.round)) this.join(notice);
   }
 
@@ -112,6 +148,7 @@ export class Agent implements Host {
         this.participations.delete(round);
         if (!this.book.ended.has(round)) this.pass(round);
         this.idleBell.ring();
+        if (this.settings.offering && this.book.ended.get(round)?.loss) this.discoveryBell.ring();
       });
     return participation;
   }
@@ -136,9 +173,33 @@ export class Agent implements Host {
     }
   }
 
+  /** A version 1 coordinator refuses a listing, and its column rounds must go on all the same. */
+  private async keepListed(timeoutMs: number): Promise<void> {
+    const { offering } = this.settings;
+    if (offering === null) return;
+    try {
+      if (this.people === 0) await this.relist();
+      const listing = listingOf(offering, this.book, this.people);
+      if (JSON.stringify(listing) === this.listed) return;
+      const request = this.signer.sign("listing", { ...listing, sentAtMs: Date.now() });
+      bodyOf<"listing">(await this.send(request, timeoutMs), request);
+      this.listed = JSON.stringify(listing);
+    } catch (error) {
+      if (hasCode(error, "UNAVAILABLE")) throw error;
+      this.emit("problem", { round: null, error });
+    }
+  }
+
   private async discover(timeoutMs: number): Promise<number> {
+    await this.keepListed(timeoutMs);
     const request = this.signer.sign("discover", { sentAtMs: Date.now() });
-    const { rounds, askAgainInMs } = bodyOf<"discover">(await this.send(request, timeoutMs), request);
+    const {
+      rounds,
+      askAgainInMs,
+      rows = null,
+    } = bodyOf<"discover">(await this.send(request, timeoutMs), request);
+    this.enrolledRows = rows;
+    this.makeContact();
     if (this.outOfReach !== null) this.emit("connected", {});
     this.outOfReach = null;
 

@@ -1,46 +1,78 @@
-// The only path from private rows to a number that leaves the agent.
-
-import type { PrivacySpend } from "#core";
-import { calibrate, NoisebidError, PrivateMean, SampleMean, secureRandom } from "#core";
-import type { Estimate, Question } from "#protocol";
-import { isAffordable } from "./bidding.js";
+// The only path from private rows to numbers that leave the agent.
+import {
+  type Calibration,
+  CellTally,
+  calibrate,
+  calibrateCells,
+  invalidInput,
+  PrivateMean,
+  SampleMean,
+  secureRandom,
+} from "#core";
+import type { Announcement, Asked, ColumnQuestion, Estimate } from "#protocol";
 import { forEachValue } from "./data.js";
-import type { Settings } from "./settings.js";
+import type { Offering, Settings } from "./settings.js";
 import type { DataSource } from "./types.js";
 
-/** Checks the budget and draws the noise in one synchronous step, so the caller can record it before anything else runs. */
-export type Release = (committed: PrivacySpend) => Pick<Estimate, "variance" | "value" | "rows" | "loss">;
+/** One read of the data. It is made before the bid, so that the answer loses what was priced, whatever the data does next. */
+export interface Tally {
+  /** k, which is public. */
+  readonly rows: number;
+  /** How a level would be met, from public facts alone; `null` if it cannot be. */
+  calibrate(variance: number): Calibration | null;
+  /** Draws the noise. A plain sample is drawn only once its size is known, so until then it has no release. */
+  release: ((calibration: Calibration) => Pick<Estimate, "value" | "cells">) | null;
+}
 
-const tooFewRows = (): NoisebidError =>
-  new NoisebidError("INVALID_INPUT", "The data now has too few rows for the level that was sold.");
+function noisy({ loss }: Calibration): Exclude<Calibration["loss"], { noise: "none" }> {
+  if (loss.noise === "none") throw invalidInput("An answer with no noise was asked of private totals.");
+  return loss;
+}
 
-/** The rows may have changed since the bid, so the noise is calibrated to those read now. */
-export async function prepareAnswer(
-  settings: Settings,
+export async function tallyColumn(
+  { noise }: Settings,
   source: DataSource,
-  question: Question,
-  variance: number,
-): Promise<Release> {
-  if (settings.noise === "none") {
-    const { rows, loss } = calibrate("none", question, Infinity, variance)!;
-    const sample = new SampleMean(question, rows, secureRandom);
-    await forEachValue(source, (value) => sample.add(value));
-    if (sample.rows < rows) throw tooFewRows();
-    if (rows < settings.minSampleRows)
-      throw new NoisebidError("INVALID_INPUT", "The level sold needs a sample below minSampleRows.");
-    return () => ({ variance, value: sample.release(), rows, loss });
+  question: ColumnQuestion,
+  soldVariance: number | null,
+  signal: AbortSignal,
+): Promise<Tally> {
+  const calibrateTo = (rows: number) => (variance: number) => calibrate(noise, question, rows, variance);
+  if (noise === "none") {
+    const size = soldVariance === null ? 0 : calibrateTo(Infinity)(soldVariance)!.rows;
+    const sample = new SampleMean(question, size, secureRandom);
+    await forEachValue(source, (value) => sample.add(value), signal);
+    const release = size === 0 ? null : () => ({ value: sample.release() });
+    return { rows: sample.rows, calibrate: calibrateTo(sample.rows), release };
   }
   const mean = new PrivateMean(question);
-  await forEachValue(source, (value) => mean.add(value));
-  const loss = calibrate(settings.noise, question, mean.rows, variance)?.loss;
-  if (loss === undefined || loss.noise === "none") throw tooFewRows();
-  return (committed) => {
-    if (!isAffordable(settings, loss, committed)) {
-      throw new NoisebidError(
-        "BUDGET_EXHAUSTED",
-        "The privacy budget no longer covers the level that was sold.",
-      );
-    }
-    return { variance, value: mean.release(loss, secureRandom), rows: mean.rows, loss };
+  await forEachValue(source, (value) => mean.add(value), signal);
+  return {
+    rows: mean.rows,
+    calibrate: calibrateTo(mean.rows),
+    release: (calibration) => ({ value: mean.release(noisy(calibration), secureRandom) }),
+  };
+}
+
+export async function tallyQuestion(
+  { noise, source }: Offering,
+  { asked, terms }: Announcement & { asked: Asked },
+  people: number,
+  signal: AbortSignal,
+): Promise<Tally> {
+  const { question } = asked;
+  const cells = new CellTally(question);
+  for await (const batch of source(question.variables, signal)) {
+    signal.throwIfAborted();
+    cells.add(batch);
+  }
+  cells.finish();
+  const size = { people, censusPeople: terms.census ? asked.people : null };
+  return {
+    rows: people,
+    calibrate(variance) {
+      const loss = calibrateCells(noise, question, size, variance)?.loss;
+      return loss ? { rows: people, loss } : null;
+    },
+    release: (calibration) => ({ cells: cells.release(noisy(calibration), secureRandom) }),
   };
 }

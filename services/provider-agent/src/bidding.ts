@@ -1,80 +1,96 @@
 // What to bid. It sees the number of rows, which is public, and never their values.
 import {
   amountSchema,
-  calibrate,
+  buysFromAll,
+  type Calibration,
   fromMinor,
+  gainOf,
   guaranteedSurplus,
-  largestVariance,
   type PrivacyLoss,
-  PrivacySpend,
   parse,
+  type Terms,
 } from "#core";
-import type { Announcement } from "#protocol";
-import { MAX_COST_MINOR } from "#protocol";
+import { type Announcement, MAX_COST_MINOR } from "#protocol";
+import { epsilonOf } from "./limits.js";
 import type { Settings } from "./settings.js";
 
-type Offer = { costs: (number | null)[]; reserved: PrivacyLoss } | { declined: string };
+/** `reserved` is `null` for a bid of which the terms can buy no level. */
+type Offer = { costs: (number | null)[]; reserved: PrivacyLoss | null } | { declined: string };
 
-export function isAffordable({ budget }: Settings, loss: PrivacyLoss, committed: PrivacySpend): boolean {
-  if (budget === undefined) return true;
-  const spend = PrivacySpend.of(loss);
-  const { epsilon, delta, maxEpsilonPerRound = epsilon } = budget;
-  return spend.fits(maxEpsilonPerRound, delta) && committed.plus(spend).fits(epsilon, delta);
+interface Priced {
+  variance: number;
+  loss: PrivacyLoss;
+  cost: number;
 }
-
-export const epsilonOf = ({ budget }: Pick<Settings, "budget">, loss: PrivacyLoss): number =>
-  loss.noise === "laplace" ? loss.epsilon : PrivacySpend.of(loss).epsilon(budget?.delta ?? 0);
-
-const REASONS = [
-  "its rows are too few for any level on the menu",
-  "every level that its rows could meet is ruled out by its privacy budget, its cap for a round or its least sample",
-  "its price offers no level that it could meet",
-];
 
 export function makeOffer(
   settings: Settings,
   announcement: Announcement,
-  rows: number,
-  committed: PrivacySpend,
+  calibrate: (variance: number) => Calibration | null,
+  limitOn: (loss: PrivacyLoss) => string | null,
 ): Offer {
-  const { question, terms, currency, defaultPenaltyMinor } = announcement;
-  if (fromMinor(defaultPenaltyMinor, currency) > settings.maxDefaultPenalty) {
-    return { declined: "the default penalty is above its limit" };
+  const { terms } = announcement;
+  const coarsestFirst = terms.levels.toSorted((a, b) => b - a);
+  const offered: Priced[] = [];
+  let obstacle: string | undefined;
+  for (const variance of terms.levels) {
+    const level = priceLevel(settings, announcement, variance, calibrate(variance), limitOn);
+    if (typeof level !== "string") offered.push(level);
+    else if (variance === coarsestFirst[0]) obstacle = level;
   }
-  // An impossible variance would leave less room for noise, and so raise the loss at a given level.
-  if (question.populationVariance > largestVariance(question.bounds))
-    return { declined: "the population variance is more than the bounds allow" };
-  let finest: { variance: number; loss: PrivacyLoss } | undefined;
-  let checksPassed = 0;
-  const costs = terms.levels.map((variance) => {
-    const calibration = calibrate(settings.noise, question, rows, variance);
-    if (calibration === null) return null;
-    checksPassed = Math.max(checksPassed, 1);
-    const { loss } = calibration;
-    if (
-      loss.noise === "none"
-        ? calibration.rows < settings.minSampleRows
-        : !isAffordable(settings, loss, committed)
-    )
-      return null;
-    checksPassed = 2;
-    const rho = loss.noise === "gaussian" ? loss.rho : null;
-    const cost = settings.price({
-      column: question.column,
-      variance,
-      epsilon: epsilonOf(settings, loss),
-      rho,
-      rows: calibration.rows,
-    });
-    if (cost === null || cost > fromMinor(MAX_COST_MINOR, currency)) return null;
-    if (variance < (finest?.variance ?? Infinity)) finest = { variance, loss };
-    return parse(amountSchema, cost, `the price of level ${variance}`);
-  });
-  if (finest === undefined) return { declined: REASONS[checksPassed]! };
+  if (obstacle !== undefined && (offered.length === 0 || terms.census)) return { declined: obstacle };
+
+  offered.sort((a, b) => b.variance - a.variance);
+  // In a census the coarsest level is what "not bought" means, so nothing can cost less.
+  if (terms.census) for (const level of offered) level.cost = Math.max(level.cost, offered[0]!.cost);
+  const costs = terms.levels.map(
+    (variance) => offered.find((level) => level.variance === variance)?.cost ?? null,
+  );
   if (!settings.acceptLosses && guaranteedSurplus(terms, costs) < 0) {
     return {
       declined: "it could lose money: everyone is bought, and the entrance reward is below its cheapest cost",
     };
   }
-  return { costs, reserved: finest.loss };
+  const finest = finestBuyable(terms, offered);
+  // A round that can pay nothing would read the costs for free. In a column round an analyst always could.
+  if (finest === undefined && terms.entranceReward === 0 && announcement.asked)
+    return { declined: "the round's budget or reserve price is below its price at every level" };
+  return { costs, reserved: finest?.loss ?? null };
+}
+
+/** The level with its cost, or why it is not offered. */
+function priceLevel(
+  settings: Settings,
+  { question, asked, currency }: Announcement,
+  variance: number,
+  calibration: Calibration | null,
+  limitOn: (loss: PrivacyLoss) => string | null,
+): Priced | string {
+  if (calibration === null) return "its rows are too few for any level on the menu";
+  const { loss, rows } = calibration;
+  const limit = loss.noise === "none" && rows < settings.minSampleRows ? "its least sample" : limitOn(loss);
+  if (limit !== null) return `every level that its rows could meet is ruled out by ${limit}`;
+  const cost = settings.price({
+    column: asked ? (asked.question.variable ?? "") : question.column,
+    variance,
+    epsilon: epsilonOf(settings, loss),
+    rho: loss.noise === "gaussian" ? loss.rho : null,
+    rows,
+  });
+  if (cost === null || cost > fromMinor(MAX_COST_MINOR, currency))
+    return "its price offers no level that it could meet";
+  return { variance, loss, cost: parse(amountSchema, cost, `the price of level ${variance}`) };
+}
+
+/** No optimum holds a level whose gain over a coarser outcome costs more than the reserve price. */
+function finestBuyable(terms: Terms, coarsestFirst: Priced[]): Priced | undefined {
+  if (terms.reservePrice === null) return coarsestFirst.at(-1);
+  const price = terms.reservePrice * (1 + 1e-9);
+  const mayGoUnbought = !buysFromAll(terms);
+  let best: { level?: Priced; netCost: number } = { netCost: mayGoUnbought ? 0 : Infinity };
+  for (const level of coarsestFirst) {
+    const netCost = level.cost - price * gainOf(terms, level.variance);
+    if (netCost <= best.netCost) best = { level, netCost };
+  }
+  return best.level;
 }

@@ -1,7 +1,7 @@
 // `#provider`: the agent, its state and its evidence.
 export { Agent, type Observer } from "./agent.js";
 export { countRows } from "./data.js";
-export { checkEvidence } from "./evidence.js";
+export { checkEvidence, compareWithTranscript } from "./evidence.js";
 export { pricePerEpsilon, pricePerSample, priceTable } from "./prices.js";
 export { RunningProvider } from "./provider.js";
 export { parseSettings } from "./settings.js";
@@ -13,6 +13,7 @@ export { statusOf } from "./status.js";
 export type {
   DataSource,
   Level,
+  Policy,
   Price,
   PrivacyBudget,
   Provider,

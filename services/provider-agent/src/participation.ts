@@ -1,48 +1,51 @@
 // One provider in one round. Each step is chosen from what the journal holds, so a restart simply carries on.
-import { foldName, hasCode, messageOf, NoisebidError, quote, randomHex } from "#core";
-import type {
-  Announcement,
-  AwardMessage,
-  BidMessage,
-  CoordinatorMessage,
-  Estimate,
-  Receipt,
-  Request,
-  Statement,
+import { cellCount, hasCode, messageOf } from "#core";
+import {
+  type Announcement,
+  type AwardMessage,
+  type BidMessage,
+  type Call,
+  type CoordinatorMessage,
+  digestOf,
+  type Estimate,
+  type Receipt,
+  type Request,
+  type Seal,
+  type Statement,
 } from "#protocol";
-import { digestOf, type Signer } from "#protocol";
-import { expect, verifyAward, verifyReceipt } from "#round";
+import { expect, questionInWords, verifyAward, verifyCall, verifyReceipt } from "#round";
 import { Bell, backoffMs } from "#system";
 import { isTransient } from "#transport";
-import { prepareAnswer } from "./answering.js";
-import { epsilonOf, makeOffer } from "./bidding.js";
-import { countRows } from "./data.js";
-import type { Settings } from "./settings.js";
-import { type Book, hasLapsed, type OpenRound, type Storage, statementFault } from "./state/book.js";
+import type { Tally } from "./answering.js";
+import { drawAnswer, noiseAllowanceMs, tallyAgain } from "./delivering.js";
+import { statementFault } from "./disputes.js";
+import { enter } from "./entering.js";
+import type { Host } from "./host.js";
+import { epsilonOf } from "./limits.js";
+import { sleepUntil } from "./schedule.js";
+import { type Book, hasLapsed, type OpenRound } from "./state/book.js";
 import { finiteOrNull, recordOf } from "./status.js";
-import type { DataSource, ProviderEvents } from "./types.js";
 
 const MAX_WAITING_NOTICES = 8;
 /** Over all of an agent's rounds, so that polling leaves room under the rate limit for bids. */
 const MAX_POLLS_PER_SECOND = 50;
 const MAX_DECLINE_ATTEMPTS = 8;
-const MIN_DATA_PATIENCE_MS = 60_000;
 
-/** What a participation needs of its agent. */
-export interface Host {
-  readonly settings: Settings;
-  readonly signer: Signer;
-  readonly book: Book;
-  readonly storage: Storage;
-  readonly phase: "running" | "draining" | "stopped";
-  send(request: Request, timeoutMs: number): Promise<CoordinatorMessage>;
-  emit<Name extends keyof ProviderEvents>(name: Name, event: ProviderEvents[Name]): void;
-}
+/** A bid or a seal that was stored gets its receipt however late it is sent again, so these mean that it was not. */
+const NOT_TAKEN = ["LATE", "CONFLICT", "FORBIDDEN", "REPLAYED"];
+
+export type Notice = Call | AwardMessage | Statement;
+
+export const isNotice = (message: CoordinatorMessage): message is Notice =>
+  message.type === "call" || message.type === "award" || message.type === "statement";
 
 export class Participation {
-  private readonly notices: (AwardMessage | Statement)[] = [];
+  private readonly notices: Notice[] = [];
   private readonly bell = new Bell();
   private shouldAsk = false;
+  private isShutOut = false;
+  /** `null` in a round that was taken up again after a restart. */
+  private tally: Tally | null = null;
   private readonly host: Host;
   private readonly announcement: Announcement;
   private readonly round: string;
@@ -53,7 +56,7 @@ export class Participation {
     this.round = announcement.round;
   }
 
-  notify(notice: AwardMessage | Statement): void {
+  notify(notice: Notice): void {
     if (this.notices.push(notice) > MAX_WAITING_NOTICES) this.notices.shift();
     this.bell.ring();
   }
@@ -69,11 +72,12 @@ export class Participation {
     const { book, storage } = this.host;
     if (!book.open.has(this.round)) {
       // A failure declines too, so that the round need not wait for its deadline.
-      const reason = await this.enter().catch((error: unknown) => {
+      const entry = await enter(this.host, this.announcement).catch((error: unknown) => {
         this.host.emit("problem", { round: this.round, error });
         return "its data or its price failed";
       });
-      if (reason !== null) return this.decline(reason);
+      if (typeof entry === "string") return this.decline(entry);
+      this.tally = entry;
     }
     let failures = 0;
     for (
@@ -91,35 +95,18 @@ export class Participation {
     }
   }
 
-  /** Records a bid, or gives the reason for declining, or does neither if the agent is stopping. */
-  private async enter(): Promise<string | null> {
-    const { host, round, announcement } = this;
-    const source = this.source();
-    if (source === undefined) return `it does not list the column ${quote(announcement.question.column)}`;
-    const startMs = performance.now();
-    const rows = await within(announcement.bidWindowMs, countRows(source));
-    const isTooSlow = 2 * (performance.now() - startMs) > announcement.deliveryWindowMs;
-    if (isTooSlow && announcement.defaultPenaltyMinor > 0)
-      return "its data takes too long to read, to be sure of delivering before the penalty";
-    // It does not decline, so that after a restart it can still bid.
-    if (host.phase !== "running") return null;
-
-    // From here to the record nothing awaits, so two rounds cannot reserve the same remainder of the budget.
-    const offer = makeOffer(host.settings, announcement, rows, host.book.committed(Date.now()));
-    if ("declined" in offer) return offer.declined;
-    const bid = host.signer.sign("bid", {
-      round,
-      announcement: digestOf(announcement),
-      costs: offer.costs,
-      nonce: randomHex(16),
-    });
-    this.record({ kind: "bid", round, announcement, bid, reserved: offer.reserved, atMs: Date.now() });
-    return null;
-  }
-
   /** The reason stays here: the coordinator learns only that there is no bid. */
   private async decline(reason: string): Promise<void> {
     const { host, round } = this;
+    const { analyst, openedAtMs } = this.announcement;
+    this.record({
+      kind: "declined",
+      round,
+      question: questionInWords(this.announcement),
+      analyst,
+      openedAtMs,
+      reason,
+    });
     host.emit("declined", { round, reason });
     const decline = host.signer.sign("decline", { round, announcement: digestOf(this.announcement) });
     for (let attempt = 1; attempt <= MAX_DECLINE_ATTEMPTS && host.phase !== "stopped"; attempt++) {
@@ -130,9 +117,12 @@ export class Participation {
 
   private async step(open: OpenRound): Promise<void> {
     const notice = this.notices.shift();
+    if (notice?.type === "call") return this.acceptCall(open, notice);
     if (notice) return notice.type === "award" ? this.acceptAward(open, notice) : this.end(open, notice);
     if (this.shouldAsk) return this.ask(open);
-    if (!open.receipt && !open.award) return this.placeBid(open);
+    const isStillSealed = open.seal !== undefined && !open.call;
+    if (isStillSealed && !open.sealReceipt) return this.placeSeal(open, open.seal);
+    if (!isStillSealed && !open.receipt && !open.award && !this.isShutOut) return this.placeBid(open);
     if (open.award?.variance && !open.estimate) return this.answer(open, open.award.variance);
     if (open.estimate && !open.delivery)
       return this.record({ kind: "delivery", round: this.round, receipt: await this.submit(open.estimate) });
@@ -152,13 +142,46 @@ export class Participation {
     this.shouldAsk = true;
   }
 
+  private async placeSeal(open: OpenRound, seal: Seal): Promise<void> {
+    try {
+      this.record({ kind: "sealed", round: this.round, receipt: await this.submit(seal) });
+    } catch (error) {
+      if (hasCode(error, ...NOT_TAKEN)) return this.end(open, null);
+      throw error;
+    }
+  }
+
+  private acceptCall(open: OpenRound, call: Call): void {
+    expect(open.seal !== undefined, "the round is not sealed, but the coordinator calls for a seal");
+    verifyCall(open.seal, call);
+    open.heardAtMs = Date.now();
+    if (open.call) return this.requireRepeat(open, call, call.sealRoot === open.call.sealRoot);
+    const { round, announcement, costs, nonce, people } = open.bid;
+    const bid = this.host.signer.sign("bid", {
+      round,
+      announcement,
+      costs,
+      nonce,
+      people,
+      sealRoot: call.sealRoot,
+    });
+    this.record({ kind: "call", round, call, bid });
+  }
+
+  private requireRepeat(open: OpenRound, message: Call | AwardMessage, isRepeat: boolean): void {
+    if (!isRepeat && !open.contradiction) this.record({ kind: "contradiction", round: this.round, message });
+    expect(isRepeat, `the ${message.type} differs from the one already accepted`);
+  }
+
   private async placeBid(open: OpenRound): Promise<void> {
     const { round, announcement } = this;
     try {
       this.record({ kind: "receipt", round, receipt: await this.submit(open.bid) });
     } catch (error) {
-      // A bid that was stored gets its receipt however late it is sent again, so these mean that it was not.
-      if (hasCode(error, "LATE", "CONFLICT", "FORBIDDEN", "REPLAYED")) return this.end(open, null);
+      if (!hasCode(error, ...NOT_TAKEN)) throw error;
+      if (!open.seal) return this.end(open, null);
+      // Its seal is in the round all the same, so a statement is still to come.
+      this.isShutOut = true;
       throw error;
     }
     this.host.emit("bid", {
@@ -170,6 +193,7 @@ export class Participation {
   }
 
   private acceptAward(open: OpenRound, award: AwardMessage): void {
+    expect(!open.seal || open.call !== undefined, "the award comes before the seal was opened");
     verifyAward(this.announcement, open.bid, award);
     const { variance, paymentMinor, bidRoot } = award;
     open.heardAtMs = Date.now();
@@ -178,8 +202,7 @@ export class Participation {
         variance === open.award.variance &&
         paymentMinor === open.award.paymentMinor &&
         bidRoot === open.award.bidRoot;
-      expect(isRepeat, "the award differs from the one already accepted");
-      return;
+      return this.requireRepeat(open, award, isRepeat);
     }
     this.record({ kind: "award", round: this.round, award });
     this.host.emit("awarded", {
@@ -192,21 +215,14 @@ export class Participation {
 
   private async answer(open: OpenRound, variance: number): Promise<void> {
     const { host, round, announcement } = this;
-    const source = this.source();
-    if (source === undefined)
-      throw new NoisebidError("INVALID_INPUT", "The column that was sold is no longer listed.");
-    const release = await within(
-      announcement.deliveryWindowMs,
-      prepareAnswer(host.settings, source, announcement.question, variance),
-    );
+    const tally = this.tally?.release ? this.tally : await tallyAgain(host, open, variance);
     // If the round ended while the data was read, an answer would spend privacy for nothing.
     if (host.phase === "stopped" || this.notices.some(({ type }) => type === "statement")) return;
-    const estimate = host.signer.sign("estimate", {
-      round,
-      ...release(host.book.committed(Date.now(), open)),
-    });
+    const dueMs =
+      performance.now() + noiseAllowanceMs(announcement.asked ? cellCount(announcement.asked.question) : 1);
+    const estimate = drawAnswer(host, open, tally, variance);
     this.record({ kind: "answer", round, estimate });
-    await host.storage.synced();
+    await Promise.all([host.storage.synced(), sleepUntil(dueMs)]);
     host.emit("answered", {
       round,
       variance,
@@ -219,7 +235,7 @@ export class Participation {
     this.shouldAsk = false;
     const answer = await this.send(this.host.signer.sign("status", { round, sentAtMs: Date.now() }));
     open.heardAtMs = Date.now();
-    if (answer.type === "award" || answer.type === "statement") this.notices.push(answer);
+    if (isNotice(answer)) this.notices.push(answer);
   }
 
   private async end(open: OpenRound, statement: Statement | null): Promise<void> {
@@ -228,16 +244,17 @@ export class Participation {
       !statement || (statement.round === round && statement.provider === open.bid.sender),
       "the statement is for another round or provider",
     );
-    const reason = statement && statementFault(open, statement);
+    const wasAway = this.tally === null;
+    const reason = statement && statementFault(open, statement, wasAway);
     if (reason) host.emit("refused", { round, reason });
-    this.record({ kind: "end", round, statement });
+    this.record({ kind: "end", round, statement, wasAway, atMs: Date.now() });
     await host.storage.synced();
     const ended = host.book.ended.get(round);
     if (ended) host.emit("ended", recordOf(host.settings, ended));
   }
 
   /** Nothing that commits the provider leaves before it is on disk. */
-  private async submit(message: BidMessage | Estimate): Promise<Receipt> {
+  private async submit(message: Seal | BidMessage | Estimate): Promise<Receipt> {
     await this.host.storage.synced();
     const receipt = await this.send(message);
     expect(receipt.type === "receipt", `the answer to the ${message.type} is not a receipt`);
@@ -247,10 +264,6 @@ export class Participation {
 
   private record(entry: Parameters<Book["record"]>[0]): void {
     if (this.host.phase !== "stopped") this.host.book.record(entry, this.host.storage);
-  }
-
-  private source(): DataSource | undefined {
-    return this.host.settings.data.get(foldName(this.announcement.question.column));
   }
 
   /** A large round's requests queue at the coordinator, and sending them again would only lengthen the queue. */
@@ -264,14 +277,4 @@ export class Participation {
     const wantedMs = Math.min(deliveryWindowMs / 5, Math.max(10_000, 10 * enrolled));
     return Math.max(100, wantedMs, (1000 * this.host.book.open.size) / MAX_POLLS_PER_SECOND);
   }
-}
-
-/** A data source that hangs must not hold a round open for ever. */
-async function within<T>(windowMs: number, reading: Promise<T>): Promise<T> {
-  let timer: NodeJS.Timeout | undefined;
-  const timeout = new Promise<never>((_, reject) => {
-    const fail = (): void => reject(new Error("The data source did not answer in time."));
-    timer = setTimeout(fail, Math.max(windowMs, MIN_DATA_PATIENCE_MS)).unref();
-  });
-  return Promise.race([reading, timeout]).finally(() => clearTimeout(timer));
 }

@@ -6,16 +6,24 @@ export const priceTableSchema = z
   .array(z.strictObject({ variance: varianceSchema, cost: amountSchema }))
   .min(1);
 
+const blindToEpsilon = new WeakSet<Price>();
+export const ignoresEpsilon = (price: Price): boolean => blindToEpsilon.has(price);
+
+function ignoringEpsilon(price: Price): Price {
+  blindToEpsilon.add(price);
+  return price;
+}
+
 /** A cost in proportion to the privacy lost. */
 export function pricePerEpsilon(rate: number): Price {
   parse(amountSchema, rate, "the price per ε");
   return ({ epsilon }) => rate * epsilon;
 }
 
-/** A cost in proportion to the rows used, for a provider that sells sample size. */
+/** A cost in proportion to the rows used, for a provider that sells sample size. With noise, set `maxEpsilonPerRound`. */
 export function pricePerSample(rate: number): Price {
   parse(amountSchema, rate, "the price per sample");
-  return ({ rows }) => rate * rows;
+  return ignoringEpsilon(({ rows }) => rate * rows);
 }
 
 /**
@@ -29,5 +37,7 @@ export function priceTable(entries: { variance: number; cost: number }[]): Price
   const coarsestFirst = parse(priceTableSchema, entries, "the price table").sort(
     (a, b) => b.variance - a.variance,
   );
-  return ({ variance }) => coarsestFirst.find((entry) => entry.variance <= variance)?.cost ?? null;
+  return ignoringEpsilon(
+    ({ variance }) => coarsestFirst.find((entry) => entry.variance <= variance)?.cost ?? null,
+  );
 }

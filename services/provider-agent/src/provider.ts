@@ -56,6 +56,10 @@ export class RunningProvider implements Provider {
     return statusOf(this.publicKey, this.#agent.book, this.#agent.settings);
   }
 
+  relist(): Promise<number> {
+    return this.#agent.relist();
+  }
+
   close({ drainMs = DEFAULT_DRAIN_MS } = {}): Promise<void> {
     this.#requestStop({ drainMs });
     return this.closed;

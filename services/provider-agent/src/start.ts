@@ -1,5 +1,5 @@
 import { RunningProvider } from "./provider.js";
-import { parseSettings } from "./settings.js";
+import { isUncapped, parseSettings } from "./settings.js";
 import { openStateFolder } from "./state/folder.js";
 import type { Provider, ProviderOptions } from "./types.js";
 
@@ -20,5 +20,12 @@ import type { Provider, ProviderOptions } from "./types.js";
  */
 export async function startProvider(options: ProviderOptions): Promise<Provider> {
   const settings = parseSettings(options);
+  if (isUncapped(settings)) {
+    process.emitWarning(
+      `This price does not rise with ε, and the budget has no maxEpsilonPerRound: one round can buy all of ε ${settings.budget!.epsilon} ` +
+        "for the price of a little. Set maxEpsilonPerRound to the most that the price is meant for.",
+      { code: "NOISEBID_UNCAPPED_PRICE" },
+    );
+  }
   return new RunningProvider(settings, await openStateFolder(settings.stateDir));
 }

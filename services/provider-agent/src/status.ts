@@ -1,4 +1,4 @@
-import { epsilonOf } from "./bidding.js";
+import { epsilonOf, quotaOf } from "./limits.js";
 import type { Settings } from "./settings.js";
 import { type Book, describe, type EndedRound } from "./state/book.js";
 import type { ProviderStatus, RoundRecord } from "./types.js";
@@ -7,6 +7,8 @@ type Budgeted = Pick<Settings, "budget">;
 
 export const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
+const difference = (a: number, b: number): number => (a > b ? Number((a - b).toPrecision(12)) : 0);
+
 export function recordOf(
   settings: Budgeted,
   { loss, ...round }: Omit<EndedRound, "outcome"> & Pick<RoundRecord, "outcome">,
@@ -14,7 +16,11 @@ export function recordOf(
   return { ...round, epsilon: loss ? finiteOrNull(epsilonOf(settings, loss)) : 0 };
 }
 
-export function statusOf(publicKey: string, book: Book, settings: Budgeted): ProviderStatus {
+export function statusOf(
+  publicKey: string,
+  book: Book,
+  settings: Budgeted & Pick<Settings, "policy">,
+): ProviderStatus {
   const open = [...book.open.values()].map((round) => ({
     ...describe(round),
     outcome: "open" as const,
@@ -29,7 +35,25 @@ export function statusOf(publicKey: string, book: Book, settings: Budgeted): Pro
     const unit = `${currency.code}/${currency.decimals}`;
     earnings.set(unit, { currency, amountMinor: (earnings.get(unit)?.amountMinor ?? 0) + amountMinor });
   }
-  return { publicKey, budget: budgetOf(book, settings), earnings: [...earnings.values()], rounds };
+  const delta = settings.budget?.delta ?? 0;
+  const analysts = [...(settings.budget ? book.analysts : [])].map(([analyst, { spent }]) => ({
+    analyst,
+    spent: spent.epsilon(delta),
+    reserved: difference(
+      spent.plus(book.held(Date.now(), undefined, analyst)).epsilon(delta),
+      spent.epsilon(delta),
+    ),
+    quota: quotaOf(settings, analyst) ?? null,
+  }));
+  const declined = [...book.declined];
+  return {
+    publicKey,
+    budget: budgetOf(book, settings),
+    earnings: [...earnings.values()],
+    analysts,
+    declined,
+    rounds,
+  };
 }
 
 function budgetOf(book: Book, { budget }: Budgeted): ProviderStatus["budget"] {
@@ -37,7 +61,6 @@ function budgetOf(book: Book, { budget }: Budgeted): ProviderStatus["budget"] {
   const { epsilon, delta } = budget;
   const spent = book.spent.epsilon(delta);
   const committed = book.committed(Date.now()).epsilon(delta);
-  const difference = (a: number, b: number): number => (a > b ? Number((a - b).toPrecision(12)) : 0);
   return {
     epsilon,
     delta,

@@ -1,4 +1,5 @@
-import type { Currency } from "#core";
+import type { Currency, Variable } from "#core";
+import type { Mapping, Records } from "#tables/mapping";
 import type { BrokerOptions } from "#transport";
 
 /** `true` and `false` count as 1 and 0. `null`, `undefined` and NaN are skipped. */
@@ -7,11 +8,12 @@ export type Value = number | bigint | boolean | null | undefined;
 /** A stream may yield values one by one, or in arrays, which is faster. */
 export type Values = Iterable<Value> | AsyncIterable<Value | readonly Value[]>;
 
-/** One value for each person. A function is called when the agent bids, and again if it is bought. */
+/** One value for each person. A function is called when the agent bids, and may be called again if it is bought. */
 export type DataSource = (ArrayLike<Value> & Iterable<Value>) | (() => Values | Promise<Values>);
 
 /** What selling one level would take. Nothing in it depends on the data's values. */
 export interface Level {
+  /** The column, or a question's variable; "" for a count. */
   column: string;
   /** The estimate's total variance: sampling plus noise. */
   variance: number;
@@ -35,13 +37,35 @@ export interface PrivacyBudget {
   maxEpsilonPerRound?: number;
 }
 
+/** Who may buy, and how much. Analysts are named by their public keys. */
+export interface Policy {
+  /** Only these may buy. By default, anyone whom the operator enrols. */
+  analysts?: string[];
+  /** The most that any one analyst may ever buy, and other amounts for some. By default, the whole budget. */
+  epsilonPerAnalyst?: number;
+  quotas?: Record<string, number>;
+  /** The most that one analyst's open rounds may reserve. By default half of what is left, or all for ten minutes. */
+  maxHeldEpsilon?: number;
+  /** Declines rounds whose two windows come to more than this. By default 48 hours. */
+  maxHoldMs?: number;
+}
+
 export interface ProviderOptions extends BrokerOptions {
   /** The market's public key. Nothing is believed that it did not sign. */
   coordinator: string;
   /** Holds the provider's key and its privacy account. Made on first use; one for each data set. */
   stateDir: string;
-  /** The columns that may be asked about. Rounds on any other are declined. */
-  data: Record<string, DataSource>;
+  /** The rows that questions are answered from, and the market's variables that they hold. */
+  rows?: Records;
+  dictionary?: Variable[];
+  /** For each variable that is not simply the column of its own name: its column, scale, offset, recoding and missing codes. */
+  mapping?: Mapping;
+  /** The column that says whose a row is. Without it, every row is taken to be a different person. */
+  person?: string;
+  /** The number of people to list. By default they are counted at the first start, and then only by `relist`. */
+  people?: number;
+  /** The columns that column rounds may ask about. Each one's count of usable values becomes public. */
+  data?: Record<string, DataSource>;
   price: Price;
   /** By default `laplace`. `none` sells the mean of a random sample, and gives its rows no privacy. */
   noise?: "laplace" | "gaussian" | "none";
@@ -53,11 +77,20 @@ export interface ProviderOptions extends BrokerOptions {
   acceptLosses?: boolean;
   /** Declines rounds that charge more than this for failing to deliver. By default 1,000. */
   maxDefaultPenalty?: number;
+  /** The most that all of its open rounds could charge. By default 1,000, or `maxDefaultPenalty` if that is more. */
+  maxPenaltiesAtStake?: number;
+  policy?: Policy;
+  /** Every read of the data is made to seem this long, so make it several times the slowest. By default it follows k. */
+  readTimeMs?: number;
 }
 
 export interface RoundRecord {
   round: string;
+  /** The column, or a question in short. */
   column: string;
+  /** What was asked, in plain words, and by whom. */
+  question: string;
+  analyst: string;
   openedAtMs: number;
   /** `absent` means that the bid was not taken into the round. */
   outcome: "open" | "paid" | "defaulted" | "cancelled" | "absent";
@@ -75,6 +108,10 @@ export interface ProviderStatus {
   /** In ε at the budget's δ. `null` for a provider that adds no noise. */
   budget: { epsilon: number; delta: number; spent: number; reserved: number; left: number } | null;
   earnings: { amountMinor: number; currency: Currency }[];
+  /** Each analyst that has bought or holds some of the budget, in ε. */
+  analysts: { analyst: string; spent: number; reserved: number; quota: number | null }[];
+  /** The last thousand rounds declined, oldest first. */
+  declined: { round: string; question: string; analyst: string; openedAtMs: number; reason: string }[];
   /** Every round bid in, oldest first. */
   rounds: RoundRecord[];
 }
@@ -92,6 +129,8 @@ export interface ProviderEvents {
   ended: RoundRecord;
   /** The coordinator, or someone posing as it, sent something that failed a check. */
   refused: { round: string | null; reason: string };
+  /** Something that the steward should mend, such as a value that cannot be read. It quotes no data. */
+  warning: { message: string };
   /** Something failed, such as the data source. The agent carries on. */
   problem: { round: string | null; error: unknown };
 }
@@ -102,6 +141,8 @@ export interface Provider {
   on<Name extends keyof ProviderEvents>(name: Name, listener: (event: ProviderEvents[Name]) => void): this;
   off<Name extends keyof ProviderEvents>(name: Name, listener: (event: ProviderEvents[Name]) => void): this;
   status(): ProviderStatus;
+  /** Counts the people again, and lists that number. The change is a fact given away, so nothing else does this. */
+  relist(): Promise<number>;
   /** Takes no new rounds, gives open ones `drainMs` (by default 5,000) to end, and stops. The next start resumes the rest. */
   close(options?: { drainMs?: number }): Promise<void>;
   /** Resolves once the agent has stopped. It rejects if the agent stopped because it could not write its state. */

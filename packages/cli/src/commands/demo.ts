@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { auditTranscript } from "#audit";
 import { findNatsServer } from "#broker";
 import type { OperatorClient, RoundOrder } from "#client";
+import type { ErrorCode } from "#core";
 import {
   fileError,
   formatMinor,
@@ -15,25 +16,16 @@ import {
   withTargetVariance,
 } from "#core";
 import type { RoundView } from "#protocol";
-import { order as orderSchema } from "#protocol";
-import {
-  failureOf,
-  gaussianFootnote,
-  resultFacts,
-  SALE_HEADINGS,
-  saleCells,
-  salesOf,
-  targetOf,
-  toAccuracy,
-  warningsFor,
-} from "#report";
+import { columnOrder as orderSchema } from "#protocol";
+import { answerOf, gaussianFootnote, SALE_HEADINGS, saleCells, salesOf, targetOf, valueText } from "#report";
 import type { RoundState } from "#round";
 import { viewOf } from "#round";
 import { type DataFlags, type DemoData, loadDemoData } from "../demo/data.js";
 import { LocalMarket } from "../demo/local-market.js";
 import { type DemoProvider, dealRows, rewardCovering } from "../demo/providers.js";
 import { catchInterruptions, unlessAborted } from "../interruption.js";
-import { facts, printJson, table } from "../output.js";
+import { printJson, table } from "../output.js";
+import { printAnswer } from "../print-answer.js";
 import { type JsonFlag, type TermFlags, termsFrom } from "../program/options.js";
 import { writeOutput } from "../write-output.js";
 
@@ -84,7 +76,7 @@ export async function demo(flags: Flags): Promise<void> {
     await writeOutput(join(out, "transcript.jsonl"), lines);
     await writeOutput(join(out, "report.html"), [renderReport(state, false)]);
   }
-  requireEstimate(viewOf(state), data);
+  requireEstimate(state, data);
   say("Verify", "signatures, commitment, optimality, draw and payments all check out");
   if (flags.json) printJson(summary(state, data));
   else printResult(state, data, out);
@@ -157,12 +149,15 @@ async function runRound(
   return lines;
 }
 
-function requireEstimate(view: RoundView, { populationVariance, values }: DemoData): void {
-  const failure = failureOf(view);
+function requireEstimate(state: RoundState, { populationVariance, values }: DemoData): void {
+  const { failure } = answerOf(state);
   if (failure === null) return;
   const floor = populationVariance / values.length;
   const why = ` Even with no noise, ${plural(values.length, "row")} give variance ${significant(floor)}; tighter --bounds or a --population-variance would lower that.`;
-  throw new NoisebidError(failure.code, failure.message + (view.terms.targetVariance <= floor ? why : ""));
+  throw new NoisebidError(
+    failure.code as ErrorCode,
+    failure.message + (state.announcement.terms.targetVariance <= floor ? why : ""),
+  );
 }
 
 function summary(state: RoundState, { mean, values, skipped, clamped }: DemoData): object {
@@ -202,16 +197,15 @@ function printResult(state: RoundState, { mean, clamped }: DemoData, out: string
   );
   const footnote = gaussianFootnote(sales);
   if (footnote) console.log(footnote);
-  const truth: [string, string] = [
-    "True mean",
-    `${toAccuracy(mean, view.result!.variance!)}  (which the market never saw)`,
-  ];
-  console.log(`\n${facts(resultFacts(view).toSpliced(1, 0, truth))}`);
+  const answer = answerOf(state);
+  console.log();
+  printAnswer(answer, [
+    ["True mean", `${valueText(answer, mean, answer.figures[0]!)}  (which the market never saw)`],
+  ]);
   if (clamped > 0)
     console.log(
       `Warning: ${plural(clamped, "value")} lay outside the bounds. The estimate is of the mean after clamping.`,
     );
-  for (const warning of warningsFor(view)) console.log(`Warning: ${warning}`);
   if (out !== undefined)
     console.log(`\nWrote ${join(out, "transcript.jsonl")} and ${join(out, "report.html")}`);
 }

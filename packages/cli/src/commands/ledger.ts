@@ -1,12 +1,8 @@
 import type { Ledger } from "#client";
-import { formatMinor, plural } from "#core";
+import { formatMinor, plural, textCell } from "#core";
 import { withClient } from "../market-client.js";
 import { printJson, table } from "../output.js";
 import type { ClientFlags } from "../program/options.js";
-
-/** A spreadsheet runs a cell that starts like a formula, quoted or not. An apostrophe makes it text. */
-const textCell = (text: string): string =>
-  `"${text.replace(/^(?=\s*[=+\-@＝＋－＠])/, "'").replaceAll('"', '""')}"`;
 
 /** The name comes first, so that its quotes still hold for a spreadsheet that splits on semicolons. */
 function payoutsCsv({ balances, currency }: Ledger): string {

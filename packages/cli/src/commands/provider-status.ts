@@ -1,6 +1,6 @@
-import { formatMoney, NoisebidError, plural, significant } from "#core";
+import { formatMoney, significant } from "#core";
 import type { ProviderStatus } from "#provider";
-import { Book, checkEvidence, readStateFolder, statusOf } from "#provider";
+import { Book, readStateFolder, statusOf } from "#provider";
 import { readConfig } from "#provider/config";
 import { facts, printJson, table } from "../output.js";
 import type { JsonFlag } from "../program/options.js";
@@ -8,6 +8,7 @@ import type { JsonFlag } from "../program/options.js";
 type Flags = JsonFlag & { config: string };
 
 const ROUNDS_SHOWN = 20;
+const DECLINES_SHOWN = 5;
 
 function describeBudget({ budget }: ProviderStatus): string {
   if (budget === null) return "none: this provider adds no noise";
@@ -54,26 +55,17 @@ export async function status(flags: Flags): Promise<void> {
       formatMoney(amountMinor, currency),
     ]);
   if (rows.length > 0)
-    console.log(`\n${table(["Round", "Column", "Outcome", ">Variance", ">ε", ">Amount"], rows)}`);
-}
-
-export async function verify(flags: Flags): Promise<void> {
-  const { stateDir, coordinator } = await readConfig(flags.config);
-  const rounds = await checkEvidence(stateDir, coordinator);
-  const failed = rounds.find(({ problem }) => problem !== null);
-  if (failed) throw new NoisebidError("VERIFICATION_FAILED", `Round ${failed.round}: ${failed.problem}.`);
-  if (flags.json)
-    return printJson({
-      verified: true,
-      coordinator,
-      rounds: rounds.map(({ round, checked }) => ({ round, checked })),
-    });
-  console.log(`Verified ${plural(rounds.length, "round")}, signed by ${coordinator}.`);
-  if (rounds.length > 0)
-    console.log(
-      table(
-        ["Round", "Checked"],
-        rounds.map(({ round, checked }) => [round, checked.join(", ")]),
-      ),
-    );
+    console.log(`\n${table(["Round", "Question", "Outcome", ">Variance", ">ε", ">Amount"], rows)}`);
+  const byAnalyst = found.analysts.map(({ analyst, spent, reserved, quota }) => [
+    analyst,
+    significant(spent),
+    significant(reserved),
+    quota === null ? "none" : String(quota),
+  ]);
+  if (byAnalyst.length > 0)
+    console.log(`\n${table(["Analyst", ">ε spent", ">Reserved", ">Quota"], byAnalyst)}`);
+  const declined = found.declined
+    .slice(-DECLINES_SHOWN)
+    .map(({ round, question, reason }) => [round, question, reason]);
+  if (declined.length > 0) console.log(`\n${table(["Declined", "Question", "Because"], declined)}`);
 }

@@ -1,12 +1,13 @@
 import { pipeline } from "node:stream/promises";
 import type { AnalystClient, RoundOrder } from "#client";
-import { formatMoney, invalidInput, marginOf } from "#core";
+import { formatMoney, invalidInput } from "#core";
 import type { Quote, RoundView } from "#protocol";
-import { failureOf, progressOf, resultFacts, termFacts, toAccuracy, warningsFor } from "#report";
+import { headlineOf, progressOf, termFacts } from "#report";
 import { noTarget } from "../auction-input.js";
 import { exitCodeFor } from "../failure.js";
 import { withClient } from "../market-client.js";
 import { facts, printJson, table } from "../output.js";
+import { printAnswer } from "../print-answer.js";
 import { type ClientFlags, type TermFlags, termsFrom, withoutUndefined } from "../program/options.js";
 import { writeOutput } from "../write-output.js";
 
@@ -52,15 +53,26 @@ function describeQuote(quote: Quote): string {
   return facts(termFacts(quote)) + (quote.maxCostMinor === null ? uncapped : "");
 }
 
-function printView(view: RoundView, { json }: ClientFlags, withTerms = true): void {
+/** An ended round is shown from its verified transcript. */
+async function printRound(
+  client: AnalystClient,
+  view: RoundView,
+  { json }: ClientFlags,
+  withTerms: boolean,
+): Promise<void> {
   if (json) return printJson(view);
   const deadline = view.deadlineMs === null ? "" : `, until ${new Date(view.deadlineMs).toISOString()}`;
-  const status: [string, string][] = [
+  const record: [string, string][] = [
     ["Round", view.round],
     ["Status", progressOf(view) + deadline],
+    ...(withTerms ? termFacts(view) : []),
   ];
-  console.log(facts([...status, ...(withTerms ? termFacts(view) : []), ...resultFacts(view)]));
-  for (const warning of warningsFor(view)) console.log(`Warning: ${warning}`);
+  if (view.result === null) console.log(facts(record));
+  else
+    printAnswer(
+      await client.answer(view.round),
+      record.filter(([label]) => label !== "Question"),
+    );
 }
 
 async function follow(client: AnalystClient, round: string, flags: ClientFlags): Promise<void> {
@@ -69,9 +81,9 @@ async function follow(client: AnalystClient, round: string, flags: ClientFlags):
       console.error(progressOf(view));
       continue;
     }
-    printView(view, flags, false);
-    const failure = failureOf(view);
-    if (failure) process.exitCode = exitCodeFor(failure.code);
+    await printRound(client, view, flags, false);
+    if (view.delivered === 0)
+      process.exitCode = exitCodeFor(view.result.cancellation?.code ?? "NO_ESTIMATES");
   }
 }
 
@@ -79,24 +91,26 @@ export const watch = (round: string, flags: ClientFlags): Promise<void> =>
   withClient(flags, (client) => follow(client, round, flags));
 
 export const show = (round: string, flags: ClientFlags): Promise<void> =>
-  withClient(flags, async (client) => printView(await client.show(round), flags));
+  withClient(flags, async (client) => printRound(client, await client.show(round), flags, true));
 
 export const cancel = (round: string, flags: ClientFlags & { reason?: string }): Promise<void> =>
-  withClient(flags, async (client) => printView(await client.cancel(round, flags.reason), flags, false));
+  withClient(flags, async (client) =>
+    printRound(client, await client.cancel(round, flags.reason), flags, false),
+  );
 
 export const list = (flags: ClientFlags): Promise<void> =>
   withClient(flags, async (client) => {
     const rounds = await client.list();
     if (flags.json) return printJson({ rounds });
-    const rows = rounds.map(({ round, openedAtMs, question, status, result, currency }) => [
-      round,
-      `${new Date(openedAtMs).toISOString().slice(0, 19)}Z`,
-      question.column,
-      status,
-      result?.variance ? `${toAccuracy(result.estimate!, result.variance)} ${marginOf(result.variance)}` : "",
-      result ? formatMoney(result.totalPaidMinor, currency) : "",
+    const rows = rounds.map((view) => [
+      view.round,
+      `${new Date(view.openedAtMs).toISOString().slice(0, 19)}Z`,
+      view.question.column,
+      view.status,
+      headlineOf(view),
+      view.result ? formatMoney(view.result.totalPaidMinor, view.currency) : "",
     ]);
-    console.log(table(["Round", "Opened", "Column", "Status", ">Estimate", ">Paid"], rows));
+    console.log(table(["Round", "Opened", "Question", "Status", ">Estimate", ">Paid"], rows));
   });
 
 export async function transcript(round: string, flags: ClientFlags & { out?: string }): Promise<void> {

@@ -5,19 +5,22 @@ import { addAnalysisCommands } from "./analysis.js";
 import { addOperatorCommands } from "./operator.js";
 import { example } from "./options.js";
 import { addProviderCommands } from "./provider.js";
+import { addDictionaryCommands, addQuestionCommands } from "./questions.js";
 import { addRoundCommands } from "./round.js";
 
 export function buildProgram(): Command {
   const { version } = createRequire(import.meta.url)("noisebid/package.json") as { version: string };
   const program = new Command("noisebid")
-    .description("A market for accuracy: buy a population mean, to a given variance, at the least cost.")
+    .description("A market for accuracy: buy a figure about people, to a given margin, at the least cost.")
     .version(version)
     .exitOverride()
     .configureOutput({ outputError: () => {} })
     .addHelpText("after", `${example("noisebid demo")}\n\n${EXIT_CODE_HELP}`);
   addAnalysisCommands(program.commandsGroup("Try, plan and audit, with no market:"));
-  addRoundCommands(program.commandsGroup("Analysts:"));
+  addQuestionCommands(program.commandsGroup("Analysts:"));
+  addRoundCommands(program);
   addProviderCommands(program.commandsGroup("Providers:"));
   addOperatorCommands(program.commandsGroup("Operators:"));
+  addDictionaryCommands(program);
   return program.helpCommand(false);
 }

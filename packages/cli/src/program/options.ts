@@ -31,7 +31,7 @@ export interface TermFlags {
   budget?: number;
 }
 
-export function addTermOptions(command: Command): Command {
+export function addTermOptions(command: Command, defaultGuarantee = "strict"): Command {
   return command
     .optionsGroup("Terms:")
     .option("--target-variance <A>", "the variance wanted of the pooled estimate", flag.number)
@@ -45,7 +45,7 @@ export function addTermOptions(command: Command): Command {
       ]),
     )
     .addOption(
-      new Option("--guarantee <kind>", "how the target is met (default: strict)").choices([
+      new Option("--guarantee <kind>", `how the target is met (default: ${defaultGuarantee})`).choices([
         "expected",
         "strict",
         "exact",

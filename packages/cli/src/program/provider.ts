@@ -61,9 +61,11 @@ export function addProviderCommands(program: Command): void {
     .action(async (flags) => (await import("../commands/provider-status.js")).status(flags));
 
   configured("verify", "recheck your own receipts, awards and statements, offline")
+    .option("--transcript <file>", "also hold them against a round's transcript")
+    .option("--proof <file>", "where to write the proof of a difference (default: proof-ROUND.json)")
     .addOption(jsonOption())
     .addHelpText("after", example("noisebid provider verify --config clinic.json"))
-    .action(async (flags) => (await import("../commands/provider-status.js")).verify(flags));
+    .action(async (flags) => (await import("../commands/provider-verify.js")).verify(flags));
 
   provider
     .command("inspect")

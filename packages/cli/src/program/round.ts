@@ -10,6 +10,18 @@ import {
 
 const load = () => import("../commands/round.js");
 
+export const addLiveRoundOptions = (command: Command): Command =>
+  command
+    .option(
+      "--default-penalty <amount>",
+      "charged to a provider that is bought and does not deliver",
+      flag.number,
+    )
+    .option("--bid-window <time>", "how long bidding stays open (default: 60s)", flag.durationMs)
+    .option("--delivery-window <time>", "how long providers have to deliver (default: 60s)", flag.durationMs)
+    .option("--idempotency-key <text>", "opening again with this key gives the same round, not a new one")
+    .option("--dry-run", "show the terms and the most that it can cost, and open nothing");
+
 export function addRoundCommands(program: Command): void {
   program
     .command("keygen")
@@ -30,7 +42,7 @@ export function addRoundCommands(program: Command): void {
       example(`noisebid round ${sample} --key analyst.key`),
     );
 
-  addTermOptions(
+  const open = addTermOptions(
     subcommand(
       "open",
       "open a round, after showing the most that it can cost",
@@ -39,16 +51,8 @@ export function addRoundCommands(program: Command): void {
   )
     .requiredOption("--column <name>", "the column to average")
     .requiredOption("--bounds <LO,HI>", "public limits on a value", flag.bounds)
-    .addOption(populationVarianceOption())
-    .option(
-      "--default-penalty <amount>",
-      "charged to a provider that is bought and does not deliver",
-      flag.number,
-    )
-    .option("--bid-window <time>", "how long bidding stays open (default: 60s)", flag.durationMs)
-    .option("--delivery-window <time>", "how long providers have to deliver (default: 60s)", flag.durationMs)
-    .option("--idempotency-key <text>", "opening again with this key gives the same round, not a new one")
-    .option("--dry-run", "show the terms and the most that it can cost, and open nothing")
+    .addOption(populationVarianceOption());
+  addLiveRoundOptions(open)
     .option("--watch", "follow the round to its end")
     .action(async (flags) => (await load()).open(flags));
 

@@ -30,3 +30,10 @@ export const plural = (count: number, noun: string): string =>
 
 /** Code-unit order, which is the same in every locale. */
 export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
+
+/** A spreadsheet runs a cell that starts like a formula, quoted or not. An apostrophe makes it text. */
+export const textCell = (text: string): string =>
+  `"${text.replace(/^(?=\s*[=+\-@＝＋－＠])/, "'").replaceAll('"', '""')}"`;
+
+/** A cell's text, without the apostrophe that `textCell` put before it. */
+export const unguarded = (text: string): string => text.replace(/^'(?=\s*[=+\-@＝＋－＠])/, "");

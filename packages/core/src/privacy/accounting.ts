@@ -80,3 +80,13 @@ export class PrivacySpend {
     return this.rho === null || delta === 0 ? Infinity : zcdpToEpsilonUp(fromLossUnits(this.rho), delta);
   }
 }
+
+/** A provider's own δ is private, so others are shown Gaussian losses at this one. */
+export const SHOWN_DELTA = 1e-6;
+
+export const shownEpsilon = (loss: PrivacyLoss): number =>
+  loss.noise === "none"
+    ? Infinity
+    : loss.noise === "laplace"
+      ? loss.epsilon
+      : zcdpToEpsilonUp(loss.rho, SHOWN_DELTA);

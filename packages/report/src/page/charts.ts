@@ -69,9 +69,9 @@ export function forestPlot(sales: Sale[], { estimate, interval }: RoundResult): 
     const margin = Z_95 * Math.sqrt(sold!.variance);
     return {
       label: shortName(name),
-      value: sold!.value,
-      low: sold!.value - margin,
-      high: sold!.value + margin,
+      value: sold!.value!,
+      low: sold!.value! - margin,
+      high: sold!.value! + margin,
       size: 2 + 3 * Math.sqrt(weight / sales[0]!.weight),
       colour: BLUE,
     };

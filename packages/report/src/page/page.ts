@@ -1,8 +1,11 @@
-import { formatMinor, formatMoney, fromMinor, marginOf, plural, printable, significant } from "#core";
+import { formatMinor, formatMoney, fromMinor, plural, printable, significant } from "#core";
 import type { RoundView } from "#protocol";
 import type { RoundState } from "#round";
 import { auctionOf, viewOf } from "#round";
-import { intervalOf, targetOf, termFacts, toAccuracy, warningsFor } from "../describe-round.js";
+import { answerOf } from "../answer.js";
+import { estimateText } from "../answer-facts.js";
+import type { Answer } from "../answer-types.js";
+import { targetOf, termFacts } from "../describe-round.js";
 import { gaussianFootnote, SALE_HEADINGS, type Sale, saleCells, salesOf } from "../sales.js";
 import { costPlot, forestPlot, pricesAround, supplyPlot } from "./charts.js";
 import { type Html, html } from "./html.js";
@@ -44,6 +47,7 @@ export const renderFailure = (failure: string): string =>
 export function renderReport(state: RoundState, isKeyPinned: boolean): string {
   const view = viewOf(state);
   const sales = salesOf(state);
+  const answer = answerOf(state);
   const { market } = state.announcement;
   const signer = `Signed by ${market.slice(0, 10)}…${isKeyPinned ? ", the key you gave" : "; check that key below"}`;
   const record: [string, string][] = [
@@ -54,13 +58,13 @@ export function renderReport(state: RoundState, isKeyPinned: boolean): string {
   ];
   return page(
     `Mean of ${printable(view.question.column)}`,
-    html`${headline(view)}
+    html`${headline(answer)}
 <div class="verdicts">
-${targetVerdict(view)}
+${targetVerdict(view, answer)}
 ${verdict("", `Total paid ${formatMoney(view.result!.totalPaidMinor, view.currency)}`, `${plural(view.delivered, "estimate")} from ${plural(view.bids, "bidder")}`)}
 ${verdict("good", "Transcript verified", signer)}
 </div>
-${warningsFor(view).map((warning) => html`<p class="warning"><b>Warning.</b> ${warning}</p>`)}
+${answer.warnings.map((warning) => html`<p class="warning"><b>Warning.</b> ${warning}</p>`)}
 ${view.bids > 0 && charts(state, view, sales)}
 ${sales.length > 0 && providers(view, sales)}
 <h2>Terms and record</h2>
@@ -68,34 +72,25 @@ ${sales.length > 0 && providers(view, sales)}
   );
 }
 
-function headline({ result }: RoundView): Html {
-  const { estimate, variance, cancellation } = result!;
-  if (estimate === null) {
-    const why = cancellation
-      ? `The round was cancelled: ${printable(cancellation.message)}`
-      : "No estimate was bought and delivered.";
-    return html`<p class="estimate">No estimate</p><p>${why}</p>`;
-  }
-  return html`<p class="estimate">${toAccuracy(estimate, variance!)} <small>${marginOf(variance!)}</small></p>
-<p class="note">95% interval ${intervalOf(result!)}</p>`;
+function headline(answer: Answer): Html {
+  if (answer.failure)
+    return html`<p class="estimate">No estimate</p><p>${printable(answer.failure.message)}</p>`;
+  return html`<p class="estimate">${estimateText(answer)}</p>`;
 }
 
-function targetVerdict(view: RoundView): Html {
-  const { targetMet, variance } = view.result!;
-  const achieved = variance === null ? "" : `; got ${significant(variance)}`;
-  return verdict(
-    targetMet ? "good" : "bad",
-    targetMet ? "Target met" : "Target not met",
-    `Wanted ${targetOf(view)}${achieved}`,
+const targetVerdict = (view: RoundView, { marginMet }: Answer): Html =>
+  verdict(
+    marginMet ? "good" : "bad",
+    marginMet ? "Target met" : "Target not met",
+    `Wanted ${targetOf(view)}`,
   );
-}
 
 const figure = (title: string, caption: string, chart: Html | null): Html | null =>
   chart && html`<figure><h2>${title}</h2><figcaption>${caption}</figcaption>${chart}</figure>`;
 
 function forest(view: RoundView, sales: Sale[]): Html | null {
   const delivered = sales.filter(({ estimate }) => estimate !== null);
-  if (delivered.length === 0) return null;
+  if (delivered.length === 0 || view.asked) return null;
   const { q, iSquared } = view.result!.heterogeneity!;
   const which =
     delivered.length > MAX_FOREST_ROWS

@@ -41,7 +41,12 @@ function signJwt(
 function permissions({ key, role }: Caller, subjects: Subjects): object {
   return {
     pub: { allow: [subjects.desk(key), subjects.round("*", key)] },
-    sub: { allow: [`${subjects.inbox(key)}.>`, ...(role === "provider" ? [subjects.announcements] : [])] },
+    sub: {
+      allow: [
+        `${subjects.inbox(key)}.>`,
+        ...(role === "provider" ? [subjects.announcements, subjects.questions] : []),
+      ],
+    },
   };
 }
 

@@ -1,7 +1,9 @@
 // What a round's state has to say to a member. Nothing here is sent before that state is stored.
+
 import { NoisebidError } from "#core";
 import type {
   AwardMessage,
+  Call,
   CoordinatorMessage,
   Query,
   ReplyBody,
@@ -10,11 +12,26 @@ import type {
   Statement,
 } from "#protocol";
 import { digestOf, type Signer } from "#protocol";
-import { type Bidder, bidTree, postingFor, type RoundState, viewOf } from "#round";
+import {
+  type Bidder,
+  bidTree,
+  hasSpoken,
+  phaseOf,
+  type RoundState,
+  sealTree,
+  standingsOf,
+  statementOf,
+  viewOf,
+} from "#round";
 import type { Caller } from "../members.js";
 import type { Input } from "./decide.js";
 
-export type RoundRequest = RequestOf<"bid" | "decline" | "estimate" | "status" | "show" | "cancel">;
+/** Even with the longest names, a page fits the smallest max_payload that a market runs on. */
+const STANDINGS_PER_PAGE = 100;
+
+export type RoundRequest = RequestOf<
+  "seal" | "bid" | "decline" | "estimate" | "status" | "show" | "standings" | "cancel"
+>;
 
 export const isRoundRequest = (request: Request): request is RoundRequest =>
   "round" in request && request.type !== "records";
@@ -37,14 +54,20 @@ export function requireOwnRound(caller: Caller, analyst: string): void {
 /** The state machine's input for a request, or `null` for one that only asks. */
 export function inputFor(state: RoundState, request: RoundRequest, caller: Caller): Input | null {
   requireOwnRound(caller, state.announcement.analyst);
-  if (request.type === "status" || request.type === "show") return null;
+  if (request.type === "status" || request.type === "show" || request.type === "standings") return null;
   if (request.type === "cancel") {
     return {
       type: "cancel",
       reason: { code: "CANCELLED", message: `Cancelled by the ${caller.role}: ${request.reason}` },
     };
   }
-  return { type: "message", message: request, name: caller.name, enrolledAt: caller.enrolledAt };
+  return {
+    type: "message",
+    message: request,
+    name: caller.name,
+    enrolledAt: caller.enrolledAt,
+    rows: caller.rows,
+  };
 }
 
 export function answerFor(
@@ -55,22 +78,49 @@ export function answerFor(
 ): CoordinatorMessage {
   const { round, sender } = request;
   if (request.type === "show" || request.type === "cancel") return replyTo(request, viewOf(state), signer);
+  if (request.type === "standings") {
+    const [all, next] = [standingsOf(state), request.from + STANDINGS_PER_PAGE];
+    return replyTo(
+      request,
+      { providers: all.slice(request.from, next), next: next < all.length ? next : null },
+      signer,
+    );
+  }
   if (request.type !== "status")
     return signer.sign("receipt", { round, provider: sender, of: digestOf(request) });
 
-  const bidder = state.bidders.get(sender);
-  if (bidder) return noticeFor(state, bidder, signer) ?? replyTo(request, {}, signer);
+  if (state.bidders.has(sender) || state.seals.has(sender))
+    return noticeFor(state, sender, signer) ?? replyTo(request, {}, signer);
+  const isInvited =
+    caller.enrolledAt <= state.opening.roster && (!state.announcement.asked || state.invited.has(sender));
   const mayBid =
-    state.status === "bidding" && !state.declines.has(sender) && caller.enrolledAt <= state.opening.roster;
-  return mayBid
-    ? state.announcement
-    : signer.sign("statement", { round, provider: sender, outcome: "absent", amountMinor: 0 });
+    isInvited && state.status === "bidding" && state.sealRoot === null && !hasSpoken(state, sender);
+  return mayBid ? state.announcement : statementFor(state, sender, signer);
 }
 
-/** A bidder's latest news, if there is any. */
-function noticeFor(state: RoundState, bidder: Bidder, signer: Signer): AwardMessage | Statement | null {
-  if (state.result) return statementFor(state, bidder, signer);
-  return state.status === "delivering" ? awardFor(state, bidder, signer) : null;
+/** The latest news for a provider that has sealed or bid, if there is any. */
+function noticeFor(
+  state: RoundState,
+  provider: string,
+  signer: Signer,
+): Call | AwardMessage | Statement | null {
+  if (state.result) return statementFor(state, provider, signer);
+  const bidder = state.bidders.get(provider);
+  if (bidder) return state.status === "delivering" ? awardFor(state, bidder, signer) : null;
+  return phaseOf(state) === "opening" ? callFor(state, provider, signer) : null;
+}
+
+export function callFor(state: RoundState, provider: string, signer: Signer): Call {
+  const { index } = state.seals.get(provider)!;
+  return signer.sign("call", {
+    round: state.announcement.round,
+    provider,
+    sealRoot: state.sealRoot!,
+    sealCount: state.seals.size,
+    sealIndex: index,
+    proof: sealTree(state).proof(index),
+    openingDeadlineMs: state.deadlineMs,
+  });
 }
 
 export function awardFor(
@@ -93,10 +143,5 @@ export function awardFor(
   });
 }
 
-export function statementFor(state: RoundState, bidder: Bidder, signer: Signer): Statement {
-  const about = { round: bidder.bid.round, provider: bidder.bid.sender };
-  if (state.status === "cancelled")
-    return signer.sign("statement", { ...about, outcome: "cancelled", amountMinor: 0 });
-  const { defaulted, amountMinor } = postingFor(state, bidder);
-  return signer.sign("statement", { ...about, outcome: defaulted ? "defaulted" : "paid", amountMinor });
-}
+export const statementFor = (state: RoundState, provider: string, signer: Signer): Statement =>
+  signer.sign("statement", { round: state.announcement.round, provider, ...statementOf(state, provider) });

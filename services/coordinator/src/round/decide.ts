@@ -1,18 +1,23 @@
 // The round's state machine. It reads no clock, network or randomness; Ed25519 signatures are deterministic.
+
 import type { Solution } from "#core";
 import { assert, NoisebidError, toMinorUp } from "#core";
-import type { BidMessage, Decline, Estimate, RoundEvent, Signer } from "#protocol";
-import { type Reason, type RoundResult, VERSION as version } from "#protocol";
+import type { BidMessage, Decline, Estimate, RoundEvent, Seal, Signer } from "#protocol";
+import { type Reason, VERSION as version } from "#protocol";
 import {
   admitEstimate,
   admitResponse,
-  biddersInOrder,
   bidTree,
-  cancelledResult,
   chainDigest,
-  postingFor,
+  heardEveryone,
+  lacksInvitations,
+  outcomeOf,
+  phaseOf,
+  postingsFor,
   type RoundState,
-  settledResult,
+  screenEstimate,
+  sealTree,
+  waitsUntilMs,
 } from "#round";
 import { deriveSeed } from "./opening.js";
 
@@ -24,7 +29,13 @@ const MAX_DELIVERY_EXTENSION_MS = 600_000;
 
 export type Input =
   | { type: "claim"; instance: string; afterOutage: boolean }
-  | { type: "message"; message: BidMessage | Decline | Estimate; name: string; enrolledAt: number }
+  | {
+      type: "message";
+      message: Seal | BidMessage | Decline | Estimate;
+      name: string;
+      enrolledAt: number;
+      rows?: number | null;
+    }
   /** Moves on if everyone awaited has been heard. It follows every input that changed something. */
   | { type: "advance" }
   /** Moves on if the deadline has passed. It is given only while the coordinator is known to be reachable. */
@@ -50,9 +61,14 @@ export function decide(state: RoundState, input: Input, now: number, signer: Sig
     case "message":
       return accept(state, input);
     case "advance":
+      if (state.result === null && lacksInvitations(state)) {
+        const message =
+          "Its coordinator stopped while opening it, and the catalogue has changed since. Ask again.";
+        return end(state, { code: "UNAVAILABLE", message }, now, signer);
+      }
       return heardEveryone(state) ? endPhase(state, now, signer) : [];
     case "deadline":
-      return now >= state.deadlineMs ? endPhase(state, now, signer) : [];
+      return now >= waitsUntilMs(state) ? endPhase(state, now, signer) : [];
     case "solved":
       return state.status === "clearing" ? award(state, input.solution, now, signer) : [];
     case "cancel":
@@ -63,7 +79,13 @@ export function decide(state: RoundState, input: Input, now: number, signer: Sig
           "The awards are out and providers are spending privacy, so the round can no longer be cancelled.",
         );
       }
-      return end(state, [], cancelledResult(input.reason, now), signer);
+      if (input.reason.code === "CANCELLED" && state.sealRoot !== null) {
+        throw new NoisebidError(
+          "LATE",
+          "The seals have closed and providers are showing their costs, so the round can no longer be cancelled.",
+        );
+      }
+      return end(state, input.reason, now, signer);
   }
 }
 
@@ -72,7 +94,7 @@ function claimedDeadline(state: RoundState, afterOutage: boolean, now: number): 
   if (!afterOutage || state.status === "clearing") return state.deadlineMs;
   const { bidWindowMs, deliveryWindowMs } = state.announcement;
   const windowMs =
-    state.status === "bidding"
+    state.status === "bidding" && state.sealRoot === null
       ? Math.min(bidWindowMs, MAX_BIDDING_EXTENSION_MS)
       : Math.min(deliveryWindowMs, MAX_DELIVERY_EXTENSION_MS);
   return Math.max(state.deadlineMs, now + Math.max(windowMs, RECONNECT_GRACE_MS));
@@ -80,18 +102,20 @@ function claimedDeadline(state: RoundState, afterOutage: boolean, now: number): 
 
 function accept(
   state: RoundState,
-  { message, name, enrolledAt }: Extract<Input, { type: "message" }>,
+  { message, name, enrolledAt, rows }: Extract<Input, { type: "message" }>,
 ): RoundEvent[] {
   const bidder = state.bidders.get(message.sender);
   const stored = {
     bid: bidder?.bid,
-    decline: state.declines.get(message.sender),
+    seal: state.seals.get(message.sender)?.seal,
+    decline: state.declines.get(message.sender)?.decline,
     estimate: bidder?.estimate,
   };
   if (stored[message.type]?.signature === message.signature) return [];
 
   if (message.type === "estimate") {
     admitEstimate(state, message);
+    screenEstimate(state, message);
     return [{ version, event: "delivered", estimate: message }];
   }
   // The budget was shared out among the providers enrolled at the opening.
@@ -99,30 +123,20 @@ function accept(
     throw new NoisebidError("FORBIDDEN", "This provider was enrolled after the round opened.");
   }
   admitResponse(state, message);
-  return [
-    message.type === "bid"
-      ? { version, event: "bid", name, bid: message }
-      : { version, event: "declined", name, decline: message },
-  ];
-}
-
-function heardEveryone(state: RoundState): boolean {
-  if (state.status === "bidding")
-    return state.bidders.size + state.declines.size === state.announcement.enrolled;
-  return state.status === "delivering" && state.delivered === state.bought;
+  if (message.type === "seal") return [{ version, event: "sealed", seal: message }];
+  if (message.type === "decline") return [{ version, event: "declined", name, decline: message }];
+  return [{ version, event: "bid", name, bid: message, ...(rows && { rows }) }];
 }
 
 function endPhase(state: RoundState, now: number, signer: Signer): RoundEvent[] {
+  if (phaseOf(state) === "sealing") {
+    // An unopened seal is fined like an undelivered answer, so it is given as long.
+    const deadlineMs = now + state.announcement.deliveryWindowMs;
+    return [{ version, event: "called", atMs: now, sealRoot: sealTree(state).root, deadlineMs }];
+  }
   if (state.status === "bidding")
     return [{ version, event: "closed", atMs: now, bidRoot: bidTree(state).root }];
-  if (state.status !== "delivering") return [];
-  const result = settledResult(state, now);
-  assert(
-    result.totalPaidMinor <= (state.announcement.maxCostMinor ?? Infinity),
-    "payments stay within the cap",
-  );
-  const postings = biddersInOrder(state).map((bidder) => postingFor(state, bidder));
-  return end(state, postings, result, signer);
+  return state.status === "delivering" ? end(state, null, now, signer) : [];
 }
 
 function award(state: RoundState, { awards }: Solution, now: number, signer: Signer): RoundEvent[] {
@@ -138,14 +152,18 @@ function award(state: RoundState, { awards }: Solution, now: number, signer: Sig
   });
   if (mostPaidMinor > (maxCostMinor ?? Number.MAX_SAFE_INTEGER)) {
     const message = "The payments would be more than the ledger can hold for this round. Set a budget.";
-    return end(state, [], cancelledResult({ code: "TOO_LARGE", message }, now), signer);
+    return end(state, { code: "TOO_LARGE", message }, now, signer);
   }
   const seed = deriveSeed(signer, round, state.opening.seedSalt);
   return [...allocations, { version, event: "drawn", seed, atMs: now, deadlineMs: now + deliveryWindowMs }];
 }
 
-function end(state: RoundState, postings: RoundEvent[], outcome: RoundResult, signer: Signer): RoundEvent[] {
+function end(state: RoundState, cancellation: Reason | null, now: number, signer: Signer): RoundEvent[] {
+  const { round, maxCostMinor } = state.announcement;
+  const outcome = outcomeOf(state, cancellation, now);
+  assert(outcome.totalPaidMinor <= (maxCostMinor ?? Infinity), "payments stay within the cap");
+  const postings = postingsFor(state);
   const transcriptDigest = postings.reduce(chainDigest, state.digest);
-  const result = signer.sign("result", { round: state.announcement.round, ...outcome, transcriptDigest });
+  const result = signer.sign("result", { round, ...outcome, transcriptDigest });
   return [...postings, { version, event: "ended", result }];
 }

@@ -1,5 +1,6 @@
 // From an analyst's order to a round's first event. Everything here is fixed before any bid.
 
+import type { Terms } from "#core";
 import {
   type Currency,
   commitToSeed,
@@ -17,7 +18,7 @@ import {
 } from "#core";
 import { suggestLevels } from "#core/solver";
 import type { EventOf, Order, Signer } from "#protocol";
-import { canonicalJson, type Quote, quote, VERSION } from "#protocol";
+import { type ColumnOrder, canonicalJson, type Quote, quote, REVISION, VERSION } from "#protocol";
 
 const DEFAULT_WINDOW_MS = 60_000;
 
@@ -27,28 +28,41 @@ export interface Roster {
   position: number;
 }
 
-export function quoteFor(order: Order, { rowCounts }: Roster, currency: Currency): Quote {
-  const { column, bounds, populationVariance = largestVariance(bounds), defaultPenalty = 0, ...rest } = order;
-  const { bidWindowMs = DEFAULT_WINDOW_MS, deliveryWindowMs = DEFAULT_WINDOW_MS, ...wanted } = rest;
+export function quoteFor(order: ColumnOrder, { rowCounts }: Roster, currency: Currency): Quote {
+  const { column, bounds, populationVariance = largestVariance(bounds), ...wanted } = order;
   if (populationVariance > largestVariance(bounds)) {
     throw invalidInput(
       `Values within these bounds have a variance of at most ${largestVariance(bounds)}. Lower the population variance, or leave it out.`,
     );
   }
-  const enrolled = rowCounts.length;
-  if (enrolled === 0)
+  if (rowCounts.length === 0)
     throw invalidInput('No provider is enrolled yet. The operator adds them with "noisebid enrol".');
+  const floors = rowCounts.map((rows) => populationVariance / (rows ?? Infinity));
+  return quoteTerms({ question: { column, bounds, populationVariance } }, wanted, floors, currency);
+}
 
+type Wanted = Omit<ColumnOrder, "column" | "bounds" | "populationVariance"> &
+  Pick<Terms, "siteSd" | "census">;
+
+/** `floors` has the finest level that each provider who may bid could reach. */
+export function quoteTerms(
+  subject: Pick<Quote, "question" | "asked">,
+  order: Wanted,
+  floors: number[],
+  currency: Currency,
+): Quote {
+  const {
+    defaultPenalty = 0,
+    bidWindowMs = DEFAULT_WINDOW_MS,
+    deliveryWindowMs = DEFAULT_WINDOW_MS,
+    ...wanted
+  } = order;
+  const enrolled = floors.length;
   const budgetMinor = wanted.budget === undefined ? null : toMinorDown(wanted.budget, currency);
   const minorUnit = fromMinor(1, currency);
   const input = {
     ...wanted,
-    levels:
-      wanted.levels ??
-      suggestLevels(
-        wanted,
-        rowCounts.map((rows) => populationVariance / (rows ?? Infinity)),
-      ),
+    levels: wanted.levels ?? suggestLevels(wanted, floors),
     budget: budgetMinor === null ? null : fromMinor(budgetMinor, currency),
   };
   const terms = fixTerms(parse(termsInputSchema, input, "order"), enrolled, minorUnit);
@@ -62,17 +76,21 @@ export function quoteFor(order: Order, { rowCounts }: Roster, currency: Currency
       "The budget, reserve price or penalty comes to more than the ledger's 2^53 minor units.",
     );
   }
-  const question = { column, bounds, populationVariance };
   return parse(
     quote,
-    { question, terms, currency, defaultPenaltyMinor, enrolled, maxCostMinor, bidWindowMs, deliveryWindowMs },
+    {
+      ...subject,
+      terms,
+      currency,
+      defaultPenaltyMinor,
+      enrolled,
+      maxCostMinor,
+      bidWindowMs,
+      deliveryWindowMs,
+    },
     "order",
   );
 }
-
-/** The same key from the same analyst names the same round, for ever. */
-export const roundIdFor = (market: string, analyst: string, idempotencyKey: string): string =>
-  taggedHash("round", market, analyst, idempotencyKey).slice(0, 32);
 
 export const orderDigest = (market: string, round: string, analyst: string, order: Order): string =>
   taggedHash("order", market, round, analyst, canonicalJson(order));
@@ -96,12 +114,13 @@ export function openingEvent(facts: OpeningFacts, now: number, signer: Signer): 
     round,
     analyst,
     ...facts.quote,
+    revision: REVISION,
     commitment: commitToSeed({ market, round }, deriveSeed(signer, round, seedSalt)),
     openedAtMs: now,
     bidDeadlineMs: now + facts.quote.bidWindowMs,
   });
   return {
-    version: VERSION,
+    version: facts.quote.asked ? 2 : VERSION,
     event: "opened",
     announcement,
     seedSalt,

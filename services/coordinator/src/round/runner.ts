@@ -3,12 +3,20 @@ import type { Logger } from "pino";
 import { solveRound } from "#audit";
 import { hasCode, messageOf, NoisebidError, quote } from "#core";
 import type { CoordinatorMessage, Reason, Request, RoundEvent } from "#protocol";
-import { apply, type Bidder, type RoundState, viewOf } from "#round";
+import { apply, type Phase, phaseOf, type RoundState, viewOf, waitsUntilMs } from "#round";
 import { GroupCommit } from "#system";
 import { type Context, publish } from "../context.js";
 import type { Gate } from "../gate.js";
 import type { Caller } from "../members.js";
-import { answerFor, awardFor, changingHands, inputFor, isRoundRequest, statementFor } from "./answers.js";
+import {
+  answerFor,
+  awardFor,
+  callFor,
+  changingHands,
+  inputFor,
+  isRoundRequest,
+  statementFor,
+} from "./answers.js";
 import { decide, type Input } from "./decide.js";
 import type { StoredRound } from "./store.js";
 
@@ -22,7 +30,7 @@ export class RoundRunner {
   /** The latest event that began a phase or moved its deadline. */
   private milestone: RoundEvent | undefined;
   /** The phase whose announcement, solve or awards are done or under way. */
-  private startedPhase: RoundState["status"] | undefined;
+  private startedPhase: Phase | undefined;
   private timer: NodeJS.Timeout | undefined;
   private readonly tenure = new AbortController();
   private readonly commits = new GroupCommit<RoundEvent>((events) =>
@@ -46,7 +54,7 @@ export class RoundRunner {
     this.subscription = gate.listen(context.subjects.round(round, "*"), (request, caller) =>
       this.handle(request, caller),
     );
-    if (this.sequence === 0) void this.commits.add([state.opening]);
+    if (state.owner === null) void this.commits.add([state.opening, ...state.invited.values()]);
   }
 
   /** The claim is a write, so it fences off whoever ran the round before. */
@@ -111,7 +119,10 @@ export class RoundRunner {
     if (this.tenure.signal.aborted) return;
     const events = decide(this.state, input, Date.now(), this.context.signer);
     if (events.length === 0) return;
+    const waitedUntilMs = waitsUntilMs(this.state);
     for (const event of events) apply(this.state, event);
+    // The last provider that was online has spoken, so the wait for the rest is cut short.
+    if (input.type === "message" && waitsUntilMs(this.state) < waitedUntilMs) this.awaitDeadline();
     void this.commits.add(events);
     if (input.type !== "message") this.milestone = events.at(-1);
     this.step({ type: "advance" });
@@ -120,7 +131,12 @@ export class RoundRunner {
   private async write(events: RoundEvent[]): Promise<void> {
     const { store, metrics } = this.context;
     const stopTimer = metrics.commitSeconds.startTimer();
-    const { first, last } = await store.append(this.state.opening, events, this.sequence);
+    const { opening } = this.state;
+    // A version 1 ledger reads the commit that settles a round, and could not read the cells delivered in it.
+    const settlesAt = opening.announcement.asked ? events.findIndex(({ event }) => event === "posted") : -1;
+    if (settlesAt > 0)
+      this.sequence = (await store.append(opening, events.slice(0, settlesAt), this.sequence)).last;
+    const { first, last } = await store.append(opening, events.slice(Math.max(0, settlesAt)), this.sequence);
     stopTimer();
     this.sequence = last;
     if (events.at(-1)?.event === "ended") await store.archive(this.state, first);
@@ -145,12 +161,22 @@ export class RoundRunner {
 
     if (deadlineMs === null) clearTimeout(this.timer);
     else this.awaitDeadline();
-    if (this.startedPhase === status) return;
-    this.startedPhase = status;
-    if (status === "bidding") publish(context, context.subjects.announcements, announcement);
-    else if (status === "clearing") this.inBackground(this.clear());
-    else if (status === "delivering")
-      this.notifyBidders((bidder) => (bidder.estimate ? null : awardFor(state, bidder, context.signer)));
+    const phase = phaseOf(state);
+    if (this.startedPhase === phase) return;
+    this.startedPhase = phase;
+    const { questions, announcements } = context.subjects;
+    if (phase === "bidding" || phase === "sealing")
+      publish(context, announcement.asked ? questions : announcements, announcement);
+    else if (phase === "clearing") this.inBackground(this.clear());
+    else if (phase === "opening")
+      this.notify(state.seals.keys(), (provider) =>
+        state.bidders.has(provider) ? null : callFor(state, provider, context.signer),
+      );
+    else if (phase === "delivering")
+      this.notify(state.bidders.keys(), (provider) => {
+        const bidder = state.bidders.get(provider)!;
+        return bidder.estimate ? null : awardFor(state, bidder, context.signer);
+      });
     else this.finish();
   }
 
@@ -162,23 +188,28 @@ export class RoundRunner {
     this.step(input);
   }
 
-  private notifyBidders(noticeFor: (bidder: Bidder) => CoordinatorMessage | null): void {
+  private notify(
+    providers: Iterable<string>,
+    noticeFor: (provider: string) => CoordinatorMessage | null,
+  ): void {
     const { context } = this;
-    for (const bidder of this.state.bidders.values()) {
+    for (const provider of providers) {
       context.work.push(() => {
-        const notice = noticeFor(bidder);
-        if (notice) publish(context, context.subjects.notices(bidder.bid.sender), notice);
+        const notice = noticeFor(provider);
+        if (notice) publish(context, context.subjects.notices(provider), notice);
       });
     }
   }
 
   private finish(): void {
     const { metrics } = this.context;
-    const { status, result } = this.state;
+    const { status, result, seals, bidders } = this.state;
     metrics.ended.inc({ status });
     metrics.paid.inc(result!.totalPaidMinor);
     metrics.defaults.inc(result!.defaulted);
-    this.notifyBidders((bidder) => statementFor(this.state, bidder, this.context.signer));
+    this.notify((seals.size > 0 ? seals : bidders).keys(), (provider) =>
+      statementFor(this.state, provider, this.context.signer),
+    );
     // Until the statements are out, requests still on their way here are answered from memory.
     this.context.work.push(() => void this.stop());
   }
@@ -188,7 +219,7 @@ export class RoundRunner {
     if (this.tenure.signal.aborted) return;
     this.timer = setTimeout(
       () => this.inBackground(this.enforceDeadline()),
-      this.state.deadlineMs - Date.now() + 1,
+      waitsUntilMs(this.state) - Date.now() + 1,
     );
   }
 

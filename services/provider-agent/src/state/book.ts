@@ -1,58 +1,39 @@
 // A provider's rounds, privacy spent and earnings, as a fold over its journal.
-import { z } from "zod";
+
+import type { PrivacyLoss } from "#core";
 import { PrivacySpend } from "#core";
-import { checked, field, message } from "#protocol";
-
-const entry = <Kind extends string, Shape extends z.ZodRawShape>(kind: Kind, shape: Shape) =>
-  z.object({ version: z.literal(field.VERSION), kind: z.literal(kind), round: field.roundId, ...shape });
-
-const journalEntry = z.discriminatedUnion("kind", [
-  /** Reserves the loss of the most precise level offered. */
-  entry("bid", {
-    announcement: message.announcement,
-    bid: message.bid,
-    reserved: field.privacyLoss,
-    atMs: field.timeMs,
-  }),
-  entry("receipt", { receipt: message.receipt }),
-  entry("award", { award: message.award }),
-  /** Charges the estimate's loss. It is the round's only answer, for ever. */
-  entry("answer", { estimate: message.estimate }),
-  entry("delivery", { receipt: message.receipt }),
-  /** `statement` is `null` where the coordinator refused the bid, or denied that the round exists. */
-  entry("end", { statement: message.statement.nullable() }),
-]);
-
-export type JournalEntry = z.infer<typeof journalEntry>;
-type Unversioned<Entry> = Entry extends unknown ? Omit<Entry, "version"> : never;
-
-export const parseEntry = (record: unknown): JournalEntry =>
-  checked(journalEntry, record, "journal", "STATE_DAMAGED");
+import { field, type message } from "#protocol";
+import { questionInWords } from "#round";
+import type { ProviderStatus, RoundRecord } from "../types.js";
+import type { JournalEntry, Unversioned } from "./entries.js";
 
 /** How long past its windows a silent round keeps its reservation. */
 const RESERVATION_GRACE_MS = 60_000;
 
+const MAX_DECLINES_KEPT = 1000;
+
 export interface OpenRound {
   readonly announcement: message.Announcement;
-  readonly bid: message.BidMessage;
-  readonly reserved: PrivacySpend;
+  /** Once a sealed round has called for it, the bid as it is opened. */
+  bid: message.BidMessage;
+  readonly seal: message.Seal | undefined;
+  readonly reserved: PrivacyLoss | null;
+  readonly rows: number | undefined;
+  readonly bidAtMs: number;
   /** When the coordinator last vouched for the round. */
   heardAtMs: number;
+  sealReceipt?: message.Receipt;
+  call?: message.Call;
   receipt?: message.Receipt;
   award?: message.AwardMessage;
   estimate?: message.Estimate;
   delivery?: message.Receipt;
+  contradiction?: message.Call | message.AwardMessage;
 }
 
-export interface EndedRound {
-  round: string;
-  column: string;
-  openedAtMs: number;
-  currency: message.Announcement["currency"];
+export interface EndedRound extends Omit<RoundRecord, "outcome" | "epsilon"> {
   outcome: message.Statement["outcome"];
-  variance: number | null;
-  loss: message.Estimate["loss"] | null;
-  amountMinor: number;
+  loss: PrivacyLoss | null;
 }
 
 export interface Storage {
@@ -62,12 +43,20 @@ export interface Storage {
 
 /** Letting a reservation lapse is safe, because every answer checks the budget again. */
 export const hasLapsed = ({ announcement, heardAtMs }: OpenRound, now: number): boolean =>
-  now > heardAtMs + announcement.bidWindowMs + announcement.deliveryWindowMs + RESERVATION_GRACE_MS;
+  now >
+  heardAtMs +
+    (announcement.asked?.sealed ? 2 : 1) * announcement.deliveryWindowMs +
+    announcement.bidWindowMs +
+    RESERVATION_GRACE_MS;
 
 export class Book {
   spent = PrivacySpend.NONE;
+  /** The k last counted for the listing. */
+  people: number | null = null;
   readonly open = new Map<string, OpenRound>();
   readonly ended = new Map<string, EndedRound>();
+  readonly declined: ProviderStatus["declined"] = [];
+  readonly analysts = new Map<string, { spent: PrivacySpend; heldInVainMs: number }>();
 
   /** Takes effect at once, so that the next check of the budget sees it. It is durable after `storage.synced()`. */
   record(unversioned: Unversioned<JournalEntry>, storage: Storage): void {
@@ -77,33 +66,71 @@ export class Book {
   }
 
   apply(entry: JournalEntry): void {
-    if (entry.kind === "bid") {
-      const { announcement, bid, reserved, atMs } = entry;
-      this.open.set(entry.round, { announcement, bid, reserved: PrivacySpend.of(reserved), heardAtMs: atMs });
-      return;
-    }
-    const round = this.open.get(entry.round)!;
-    if (entry.kind === "receipt") round.receipt = entry.receipt;
+    if (entry.kind === "counted") this.people = entry.people;
+    else if (entry.kind === "declined") {
+      const { version: _, kind: __, ...decline } = entry;
+      if (this.declined.push(decline) > MAX_DECLINES_KEPT) this.declined.shift();
+    } else if (entry.kind === "bid") {
+      const { announcement, bid, seal, reserved, rows, atMs } = entry;
+      this.open.set(entry.round, { announcement, bid, seal, reserved, rows, bidAtMs: atMs, heardAtMs: atMs });
+      if (!this.analysts.has(announcement.analyst))
+        this.analysts.set(announcement.analyst, { spent: PrivacySpend.NONE, heldInVainMs: 0 });
+    } else this.advance(this.open.get(entry.round)!, entry);
+  }
+
+  private advance(round: OpenRound, entry: JournalEntry): void {
+    const account = this.analysts.get(round.announcement.analyst)!;
+    if (entry.kind === "sealed") round.sealReceipt = entry.receipt;
+    else if (entry.kind === "call") Object.assign(round, { call: entry.call, bid: entry.bid });
+    else if (entry.kind === "receipt") round.receipt = entry.receipt;
     else if (entry.kind === "award") round.award = entry.award;
     else if (entry.kind === "delivery") round.delivery = entry.receipt;
+    else if (entry.kind === "contradiction") round.contradiction = entry.message;
     else if (entry.kind === "answer") {
       round.estimate = entry.estimate;
-      this.spent = this.spent.plus(PrivacySpend.of(entry.estimate.loss));
-    } else {
+      const spend = PrivacySpend.of(entry.estimate.loss);
+      this.spent = this.spent.plus(spend);
+      Object.assign(account, { spent: account.spent.plus(spend), heldInVainMs: 0 });
+    } else if (entry.kind === "end") {
       this.open.delete(entry.round);
+      if (round.reserved && !round.estimate)
+        account.heldInVainMs += (entry.atMs ?? round.bidAtMs) - round.bidAtMs;
       const { outcome = "absent", amountMinor = 0 } = entry.statement ?? {};
       this.ended.set(entry.round, { ...describe(round), outcome, amountMinor });
     }
   }
 
-  /** What is spent, plus what the open rounds other than `except` may yet spend. */
-  committed(now: number, except?: OpenRound): PrivacySpend {
-    let total = this.spent;
-    for (const round of this.open.values()) {
-      const mayStillSpend = !round.estimate && round.award?.variance !== null && !hasLapsed(round, now);
-      if (mayStillSpend && round !== except) total = total.plus(round.reserved);
+  /** The open rounds that may still call for an answer. */
+  undelivered(now: number): OpenRound[] {
+    return [...this.open.values()].filter(
+      (round) => !round.delivery && round.award?.variance !== null && !hasLapsed(round, now),
+    );
+  }
+
+  /** What the open rounds other than `except` may yet spend: all of them, or one analyst's. */
+  held(now: number, except?: OpenRound, analyst?: string): PrivacySpend {
+    let total = PrivacySpend.NONE;
+    for (const round of this.undelivered(now)) {
+      const counts =
+        round !== except &&
+        !round.estimate &&
+        (analyst ?? round.announcement.analyst) === round.announcement.analyst;
+      if (counts && round.reserved) total = total.plus(PrivacySpend.of(round.reserved));
     }
     return total;
+  }
+
+  committed(now: number, except?: OpenRound): PrivacySpend {
+    return this.spent.plus(this.held(now, except));
+  }
+
+  spentOn(analyst: string): PrivacySpend {
+    return this.analysts.get(analyst)?.spent ?? PrivacySpend.NONE;
+  }
+
+  /** How long this analyst's ended rounds have held some of the budget since it last bought any. */
+  heldInVainMs(analyst: string): number {
+    return this.analysts.get(analyst)?.heldInVainMs ?? 0;
   }
 }
 
@@ -112,10 +139,12 @@ export function describe({
   award,
   estimate,
 }: OpenRound): Omit<EndedRound, "outcome" | "amountMinor"> {
-  const { round, question, openedAtMs, currency } = announcement;
+  const { round, question, analyst, openedAtMs, currency } = announcement;
   return {
     round,
     column: question.column,
+    question: questionInWords(announcement),
+    analyst,
     openedAtMs,
     currency,
     variance: award?.variance ?? null,
@@ -123,13 +152,4 @@ export function describe({
   };
 }
 
-/** What is wrong with a statement, given the award and the receipt that the provider holds. */
-export function statementFault(
-  { announcement, award, delivery }: OpenRound,
-  { outcome, amountMinor }: message.Statement,
-): string | null {
-  const couldHaveDefaulted = outcome === "defaulted" && delivery === undefined && award?.variance !== null;
-  const dueMinor = couldHaveDefaulted ? -announcement.defaultPenaltyMinor : (award?.paymentMinor ?? 0);
-  if (amountMinor >= dueMinor) return null;
-  return `the statement pays ${amountMinor} minor units, but the ${award && !couldHaveDefaulted ? "award" : "terms"} promised ${dueMinor}`;
-}
+export { type JournalEntry, parseEntry } from "./entries.js";

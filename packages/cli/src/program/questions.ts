@@ -1,0 +1,73 @@
+import { Argument, type Command, Option } from "commander";
+import * as flag from "../flags.js";
+import { addClientOptions, addTermOptions, example } from "./options.js";
+import { addLiveRoundOptions } from "./round.js";
+
+export function addQuestionCommands(program: Command): void {
+  addClientOptions(
+    program.command("catalogue").alias("catalog").description("see what can be asked, and who offers it"),
+  )
+    .addHelpText("after", example("noisebid catalogue --key analyst.key"))
+    .action(async (flags) => (await import("../commands/catalogue.js")).catalogue(flags));
+
+  const ask = program
+    .command("ask")
+    .description("buy the answer to a question about people, and verify it")
+    .addArgument(new Argument("<kind>").choices(["mean", "share", "quantile", "count"]))
+    .argument("[variable]", "what the mean, share or quantile is of")
+    .optionsGroup("Question:")
+    .option(
+      "--where <condition>",
+      "such as 'age >= 60' or 'sex in female,male' (repeat for more)",
+      flag.repeated,
+    )
+    .option("--by <variable>", "a figure for each group, and their differences")
+    .option(
+      "--bins <E1,E2,…>",
+      "edges for a number's shares or quantiles, or for groups by a number",
+      flag.numbers,
+    )
+    .option("--at <Q1,Q2,…>", "the quantiles wanted (default: 0.5)", flag.numbers)
+    .optionsGroup("Planning:")
+    .option("--share <π>", "a guess at the share of all people who are in the smallest group", flag.number)
+    .option("--sd <s>", "a guess at the standard deviation within a group", flag.number)
+    .option("--site-sd <τ>", "a guess at the standard deviation between sites", flag.number)
+    .option("--like <round>", "take those three from an earlier round's answer")
+    .addOption(
+      new Option(
+        "--census",
+        "answer for exactly the providers' people; it needs --entrance-reward",
+      ).conflicts("siteSd"),
+    );
+  addLiveRoundOptions(addClientOptions(addTermOptions(ask, "exact")))
+    .option("--no-sealed", "let bids in as they come, and save one exchange")
+    .addOption(new Option("--csv", "print the figures as CSV").conflicts(["json", "dryRun"]))
+    .option("--out <folder>", "also write transcript.jsonl, report.html and answer.csv here")
+    .addHelpText(
+      "after",
+      example(
+        "noisebid ask mean weight --by sex --where 'age >= 60' --margin 2 --budget 200",
+        "noisebid ask quantile age --at 0.25,0.5 --margin 0.05 --dry-run",
+        "noisebid ask count --where 'smoker = yes' --margin 20 --entrance-reward 15",
+      ),
+    )
+    .action(async (kind, variable, flags) => (await import("../commands/ask.js")).ask(kind, variable, flags));
+}
+
+export function addDictionaryCommands(program: Command): void {
+  const load = () => import("../commands/dictionary.js");
+  const dictionary = program
+    .command("dictionary")
+    .description("show or set the variables that questions may name")
+    .helpCommand(false)
+    .addHelpText("after", example("noisebid dictionary --csv > dictionary.csv"));
+  addClientOptions(dictionary.command("show", { isDefault: true }).description("print the dictionary"))
+    .addOption(new Option("--csv", "print it as the file that providers set up from").conflicts("json"))
+    .addHelpText("after", example("noisebid dictionary show --key analyst.key"))
+    .action(async (flags) => (await load()).show(flags));
+  addClientOptions(
+    dictionary.command("set <file>").description("replace the dictionary; rounds already opened keep theirs"),
+  )
+    .addHelpText("after", example("noisebid dictionary set dictionary.csv"))
+    .action(async (file, flags) => (await load()).set(file, flags));
+}

@@ -1,0 +1,46 @@
+import type { QuestionInput, Variable } from "#core";
+import type { RoundView, Standing } from "#protocol";
+import type { Answer, Plan } from "#report";
+import type { AccountClient } from "./account.js";
+import type { Catalogue } from "./catalogue.js";
+import type { OpenOptions, RoundOrder, Rounds } from "./types.js";
+
+type SharedTerms = Omit<RoundOrder, "column" | "bounds" | "populationVariance" | "targetVariance" | "margin">;
+
+/** A question, and the terms on which to buy its answer. The guarantee is `exact` by default. */
+export interface Ask extends QuestionInput, SharedTerms {
+  /** The half-width wanted: in the variable's unit for a mean, in people for a count, and otherwise as a share. */
+  margin: number;
+  /** How much the sites' own figures differ, as a standard deviation. It makes the auction buy from more of them. */
+  siteSd?: number;
+  /** An earlier round, whose answer gives `share`, `sd` and `siteSd` where they are not given. */
+  like?: string;
+  /** Answers for exactly the people whom the providers hold. It needs an `entranceReward`. A count is always one. */
+  census?: boolean;
+  /** By default, bids are sealed until all are in. */
+  sealed?: boolean;
+}
+
+export interface AskOptions extends OpenOptions {
+  /** Called with the dry run before the round opens, and with the round whenever it changes. */
+  onPlan?: (plan: Plan) => void;
+  onProgress?: (round: RoundView) => void;
+}
+
+export interface Questions {
+  dictionary(): Promise<Variable[]>;
+  catalogue(): Promise<Catalogue>;
+  /** The dry run: who can answer, the tightest margin in reach, the ε that it takes and the most that it can cost. */
+  plan(ask: Ask): Promise<Plan>;
+  /**
+   * Checks the question, opens its round, follows it and verifies its transcript.
+   * It throws where there is no figure to give, with the reason and what to change.
+   */
+  ask(ask: Ask, options?: AskOptions): Promise<Answer>;
+  /** Any ended round's answer, column rounds included, worked out from its verified transcript. */
+  answer(round: string): Promise<Answer>;
+  /** Where each provider stands in a round. It shows no costs. */
+  standings(round: string): Promise<Standing[]>;
+}
+
+export interface AnalystClient extends Rounds, Questions, AccountClient {}

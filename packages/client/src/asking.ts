@@ -1,0 +1,85 @@
+// Questions, on top of the rounds that any analyst's client can open and follow.
+import { auditTranscript } from "#audit";
+import { type ErrorCode, hasCode, invalidInput, NoisebidError } from "#core";
+import type { QuestionOrder, RoundView } from "#protocol";
+import { type Answer, answerOf, type Plan } from "#report";
+import { isCensus, type RoundState, roundIdFor } from "#round";
+import type { Ask, Questions } from "./analyst-types.js";
+import { catalogueOf, offerReader, readDictionary } from "./catalogue.js";
+import { openRound } from "./opening.js";
+import { orderFor, planFor } from "./planning.js";
+import type { Session } from "./session.js";
+import type { Rounds } from "./types.js";
+
+/** An ended round, from a transcript that has passed verification against the pinned key. */
+export function auditRound(
+  rounds: Pick<Rounds, "transcript">,
+  round: string,
+  coordinator: string,
+): Promise<RoundState> {
+  async function* lines(): AsyncGenerator<string> {
+    for await (const line of rounds.transcript(round)) yield line.trimEnd();
+  }
+  return auditTranscript(lines(), { coordinator }).then((state) => {
+    if (state.announcement.round === round) return state;
+    throw new NoisebidError("VERIFICATION_FAILED", "The coordinator gave another round's transcript.");
+  });
+}
+
+function refusalOf(order: QuestionOrder, { obstacle, rewardCoversEpsilon }: Plan): NoisebidError | null {
+  if (obstacle) return new NoisebidError(obstacle.code, obstacle.message);
+  if (!isCensus(order) || order.entranceReward !== undefined) return null;
+  return invalidInput(
+    `${order.census ? "A census" : "A count is a census, and"} needs --entrance-reward: one price, paid to every provider, ` +
+      `that covers its cost for ε ${rewardCoversEpsilon}. A provider that finds it too low stays out.`,
+  );
+}
+
+export function questionsOver(session: Session, rounds: Rounds): Questions {
+  const { market, key } = session.signer;
+  const readOffer = offerReader(session);
+  const answer = async (round: string): Promise<Answer> => answerOf(await auditRound(rounds, round, market));
+  const toOrder = async (ask: Ask): Promise<QuestionOrder> =>
+    orderFor(ask, ask.like === undefined ? null : await answer(ask.like));
+  const plan = async (order: QuestionOrder): Promise<Plan> =>
+    planFor(order, await readOffer(), (order) => session.ask("quote", { order }));
+  const wasOpened = (idempotencyKey: string): Promise<boolean> =>
+    rounds.show(roundIdFor(market, key.publicKey, idempotencyKey)).then(
+      () => true,
+      (error: unknown) => (hasCode(error, "UNKNOWN_ROUND") ? false : Promise.reject(error)),
+    );
+
+  return {
+    dictionary: () => readDictionary(session),
+    catalogue: async () => catalogueOf(await readOffer()),
+    plan: async (ask) => plan(await toOrder(ask)),
+    answer,
+
+    async standings(round) {
+      return (await session.pages((from) => session.ask("standings", { round, from }))).flatMap(
+        ({ providers }) => providers,
+      );
+    },
+
+    async ask(ask, { onPlan, onProgress, ...options } = {}) {
+      const order = await toOrder(ask);
+      // A repeat must find its round, even if that round has spent what the providers had left.
+      if (options.idempotencyKey === undefined || !(await wasOpened(options.idempotencyKey))) {
+        const planned = await plan(order);
+        onPlan?.(planned);
+        const refusal = refusalOf(order, planned);
+        if (refusal) throw refusal;
+        options.maxCostMinor ??= planned.maxCostMinor;
+      }
+      const opened: RoundView = await openRound(session, order, options);
+      onProgress?.(opened);
+      for await (const view of rounds.watch(opened.round)) onProgress?.(view);
+      const answered = await answer(opened.round);
+      if (answered.failure === null) return answered;
+      throw new NoisebidError(
+        answered.failure.code as ErrorCode,
+        `${answered.failure.message} (Round ${opened.round}.)`,
+      );
+    },
+  };
+}

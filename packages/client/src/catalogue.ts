@@ -1,0 +1,108 @@
+// What is on offer: the dictionary, and the providers' signed listings.
+import {
+  dictionarySchema,
+  MAX_VARIABLE_BYTES,
+  NoisebidError,
+  type PrivacyLoss,
+  parse,
+  quote,
+  type Variable,
+} from "#core";
+import { isSignedBy, lists, type ReplyBody } from "#protocol";
+import { peopleOf } from "#round";
+import type { Session } from "./session.js";
+
+export interface Catalogue {
+  /** Each variable of the dictionary, with the keys of the providers that offer it, and their people. */
+  variables: (Variable & { providers: string[]; people: number })[];
+  providers: {
+    key: string;
+    name: string;
+    online: boolean;
+    /** The next three are `null` for a provider that sells only columns. */
+    people: number | null;
+    /** Its kind of noise, and the most that it would lose in one round. */
+    cap: PrivacyLoss | null;
+    hasBudget: boolean | null;
+    variables: string[];
+    /** Variables that it mapped before the dictionary changed their unit or categories, or dropped them. */
+    outdated: string[];
+  }[];
+  people: number;
+}
+
+export type CatalogueEntry = ReplyBody<"catalogue">["providers"][number];
+
+export interface OnOffer {
+  dictionary: Variable[];
+  providers: CatalogueEntry[];
+}
+
+export async function readDictionary(session: Session): Promise<Variable[]> {
+  const pages = await session.pages((from) => session.ask("dictionary", { from }));
+  if (pages.some(({ edition }) => edition !== pages[0]!.edition))
+    throw new NoisebidError("UNAVAILABLE", "The dictionary changed while it was being read. Try again.");
+  return pages.flatMap(({ variables }) => variables);
+}
+
+export async function writeDictionary(session: Session, given: Variable[]): Promise<void> {
+  const parts: Variable[][] = [[]];
+  let bytes = 0;
+  for (const variable of parse(dictionarySchema, given, "dictionary")) {
+    const size = Buffer.byteLength(JSON.stringify(variable)) + 1;
+    if (bytes + size > MAX_VARIABLE_BYTES + 1) [parts[parts.length], bytes] = [[], 0];
+    parts.at(-1)!.push(variable);
+    bytes += size;
+  }
+  // Another operator's clock may be ahead, and two editions may fall in one millisecond.
+  const edition = Math.max(Date.now(), (await session.ask("dictionary", { from: 0 })).edition + 1);
+  for (const [part, variables] of parts.entries())
+    await session.ask("define", { edition, part, last: part === parts.length - 1, variables });
+}
+
+/** Reads what is on offer. It remembers the signatures that it has checked, since a form asks at every keystroke. */
+export function offerReader(session: Session): () => Promise<OnOffer> {
+  const checked = new Map<string, string>();
+  const check = ({ key, name, listing }: CatalogueEntry): void => {
+    const text = JSON.stringify(listing);
+    if (listing === null || checked.get(key) === text) return;
+    if (!isSignedBy(listing, key, session.signer.market))
+      throw new NoisebidError(
+        "BAD_SIGNATURE",
+        `The listing of ${quote(name)} is not signed by that provider.`,
+      );
+    checked.set(key, text);
+  };
+  return async () => {
+    const [dictionary, pages] = await Promise.all([
+      readDictionary(session),
+      session.pages((from) => session.ask("catalogue", { from })),
+    ]);
+    const providers = pages.flatMap((page) => page.providers);
+    providers.forEach(check);
+    return { dictionary, providers };
+  };
+}
+
+export function catalogueOf({ dictionary, providers }: OnOffer): Catalogue {
+  const offered = new Map(providers.map(({ key }) => [key, new Set<string>()]));
+  const variables = dictionary.map((variable) => {
+    const offerors = providers.filter(({ listing }) => listing && lists(listing, variable));
+    for (const { key } of offerors) offered.get(key)!.add(variable.name);
+    return { ...variable, providers: offerors.map(({ key }) => key), people: peopleOf(offerors) };
+  });
+  return {
+    variables,
+    providers: providers.map(({ key, name, online, listing }) => ({
+      key,
+      name,
+      online,
+      people: listing?.people ?? null,
+      cap: listing?.cap ?? null,
+      hasBudget: listing?.hasBudget ?? null,
+      variables: [...offered.get(key)!],
+      outdated: (listing?.variables ?? []).flatMap(({ name }) => (offered.get(key)!.has(name) ? [] : name)),
+    })),
+    people: peopleOf(providers),
+  };
+}

@@ -1,0 +1,93 @@
+// What the listed providers could sell, worked out as if each bid its privacy loss for every level within its cap.
+import {
+  calibrateCells,
+  createProblem,
+  hasCode,
+  shownEpsilon,
+  significantUp,
+  type Terms,
+  toMatrixSolution,
+} from "#core";
+import { allocate, suggestLevels } from "#core/solver";
+import type { Asked } from "#protocol";
+import { floorsOf, type Listed, peopleOf, targetFor, termsForPeople } from "#round";
+
+/** The search for the tightest margin stops when it is known to within this factor. */
+const MARGIN_STEP = 1.02;
+const WIDEST_FACTOR = 1e6;
+
+export interface Prospect {
+  asked: Asked;
+  terms: Terms;
+  /** Everyone who would be invited, and those of them who are online. */
+  invited: Listed[];
+  online: Listed[];
+}
+
+/** For each level, the ε that it would take of a provider; Infinity beyond its cap. */
+export function epsilonsOf({ asked, terms }: Prospect, { listing: { cap, people } }: Listed): number[] {
+  const headcount = { people, censusPeople: terms.census ? asked.people : null };
+  return terms.levels.map((level) => {
+    const loss = calibrateCells(cap.noise, asked.question, headcount, level)?.loss;
+    return loss && shownEpsilon(loss) <= shownEpsilon(cap) ? shownEpsilon(loss) : Infinity;
+  });
+}
+
+export type Reach =
+  { verdict: "in reach"; providers: number; epsilon: number } | { verdict: "out of reach" | "needs a cap" };
+
+/** With a budget or a reserve price, a provider that cannot be replaced is no obstacle. */
+export async function reachOf(prospect: Prospect): Promise<Reach> {
+  const { asked, terms } = prospect;
+  const coarsest = terms.levels.indexOf(Math.max(...terms.levels));
+  const offers = prospect.online
+    .map((provider) => ({ provider, epsilons: epsilonsOf(prospect, provider) }))
+    .filter(({ epsilons }) => epsilons[coarsest] !== Infinity);
+  if (offers.length === 0) return { verdict: "out of reach" };
+  const epsilons = Float64Array.from(offers.flatMap((offer) => offer.epsilons));
+  const among = termsForPeople(terms, asked, peopleOf(offers.map(({ provider }) => provider)));
+  const solveWith = async (reservePrice: number | null) => {
+    const guarantee = terms.guarantee === "exact" ? "expected" : terms.guarantee;
+    const problem = createProblem({ ...among, guarantee, entranceReward: 0, reservePrice }, epsilons, null);
+    return toMatrixSolution(problem, await allocate(problem));
+  };
+  try {
+    const { columns, lottery, shortfall } = await solveWith(terms.reservePrice === null ? null : ANY_PRICE);
+    if (shortfall > 0) return { verdict: "out of reach" };
+    if (lottery) columns[lottery.row] = lottery.column;
+    const taken = Array.from(columns, (column, row) => epsilons[row * terms.levels.length + column]!).filter(
+      (_, row) => columns[row]! >= 0,
+    );
+    return {
+      verdict: "in reach",
+      providers: taken.length,
+      epsilon: taken.reduce((a, b) => Math.max(a, b), 0),
+    };
+  } catch (error) {
+    if (!hasCode(error, "INFEASIBLE", "PIVOTAL_PROVIDER")) throw error;
+    return { verdict: hasCode(error, "INFEASIBLE") ? "out of reach" : "needs a cap" };
+  }
+}
+
+/** So dear that a shortfall is only ever what the providers cannot sell. */
+const ANY_PRICE = 1e60;
+
+/** The tightest margin, in two digits, that the same order would reach on the menu that it would then be given. */
+export async function tightestMargin(prospect: Prospect): Promise<number | null> {
+  const { asked, terms, invited } = prospect;
+  const floors = floorsOf(asked.question, invited, terms.census ? asked.people : null);
+  const reaches = async (margin: number): Promise<boolean> => {
+    const wanted = { ...terms, targetVariance: targetFor(margin, asked.confidence, terms.census ?? false) };
+    const reach = await reachOf({ ...prospect, terms: { ...wanted, levels: suggestLevels(wanted, floors) } });
+    return reach.verdict === "in reach";
+  };
+  let [low, high] = [asked.margin / WIDEST_FACTOR, asked.margin * WIDEST_FACTOR];
+  let best: number | null = null;
+  while (high / low > MARGIN_STEP) {
+    const middle = Math.sqrt(low * high);
+    const rounded = Number(significantUp(middle, 2));
+    if (await reaches(rounded)) [high, best] = [middle, rounded];
+    else low = middle;
+  }
+  return best;
+}

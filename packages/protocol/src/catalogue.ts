@@ -1,0 +1,67 @@
+// What providers say of their data, and what a round says of its providers.
+import { z } from "zod";
+import { taggedHash, type Variable } from "#core";
+import { canonicalJson } from "./canonical-json.js";
+import * as field from "./fields.js";
+
+export const MAX_LISTED_VARIABLES = 200;
+
+const meanings = new WeakMap<Variable, string>();
+
+/** Bounds and labels may change under a provider's mapping. A kind, a unit or the categories may not. */
+export function meaningOf(variable: Variable): string {
+  if (meanings.has(variable)) return meanings.get(variable)!;
+  const meaning = variable.kind === "number" ? (variable.unit ?? "") : variable.categories.toSorted();
+  meanings.set(variable, taggedHash("meaning", variable.kind, canonicalJson(meaning)).slice(0, 16));
+  return meanings.get(variable)!;
+}
+
+/** All that is public about a provider's data. */
+export const listingShape = {
+  variables: z
+    .array(z.strictObject({ name: field.label, meaning: z.string().regex(/^[0-9a-f]{16}$/) }))
+    .min(1)
+    .max(MAX_LISTED_VARIABLES),
+  people: field.people.max(1e10),
+  /** Its kind of noise, and the most that it would lose in one round. */
+  cap: z.discriminatedUnion("noise", [field.laplaceLoss, field.gaussianLoss]),
+  hasBudget: z.boolean(),
+};
+
+export type Listing = z.infer<z.ZodObject<typeof listingShape>>;
+
+export const lists = ({ variables }: Pick<Listing, "variables">, variable: Variable): boolean => {
+  const listed = variables.find(({ name }) => name === variable.name);
+  return listed !== undefined && listed.meaning === meaningOf(variable);
+};
+
+export const invitationShape = {
+  provider: field.publicKey,
+  name: field.label,
+  people: field.people,
+  /** Whether it was connected when the round opened. One that was not is waited for only briefly. */
+  online: z.boolean(),
+};
+
+/** Where one invited provider stands in a round. It shows no cost. */
+export const standing = z.object({
+  key: field.publicKey,
+  name: field.label,
+  /** In a column round, its rows, once it has delivered. */
+  people: field.people.nullable(),
+  stage: z.enum([
+    "invited",
+    "offline",
+    "silent",
+    "declined",
+    "sealed",
+    "unopened",
+    "bid",
+    "not bought",
+    "bought",
+    "delivered",
+    "defaulted",
+  ]),
+});
+
+export type Standing = z.infer<typeof standing>;

@@ -1,0 +1,63 @@
+// Why an ended round has no figures, and what to change.
+import { plural } from "#core";
+import type { Reason } from "#protocol";
+import type { RoundState } from "#round";
+import type { Contribution } from "./answer-types.js";
+import { nameList } from "./names.js";
+
+/** A decline gives no reason, so these are the reasons that the terms leave open. */
+function remediesForDeclines({ announcement }: RoundState): string {
+  const { asked, terms, defaultPenaltyMinor } = announcement;
+  const remedies = [
+    !asked && "check the column's name",
+    (terms.census || terms.participation === "all") && "raise --entrance-reward",
+    terms.reservePrice !== null && !terms.census && "raise --budget or --reserve-price",
+    defaultPenaltyMinor > 0 && "lower --default-penalty or lengthen --delivery-window",
+    "widen the margin, which takes less ε",
+  ];
+  return `Try this: ${remedies.filter(Boolean).join("; ")}. A steward's budget or policy may also be the cause, and "noisebid provider status" tells each its own reason.`;
+}
+
+function absences(state: RoundState, providers: Contribution[]): string {
+  const unheard = state.announcement.enrolled - providers.length;
+  const at = (...stages: Contribution["stage"][]): Contribution[] =>
+    providers.filter(({ stage }) => stages.includes(stage));
+  const sentence = (those: Contribution[], what: string): string[] =>
+    those.length > 0 ? [`${nameList(those)} ${what}.`] : [];
+  return [
+    ...sentence(at("offline", "silent"), "did not answer in time"),
+    ...(unheard > 0 ? [`${plural(unheard, "provider")} did not answer in time.`] : []),
+    ...sentence(at("unopened"), "did not open a sealed bid"),
+    ...sentence(at("defaulted"), "did not deliver"),
+    ...sentence(at("declined"), `declined. ${remediesForDeclines(state).slice(0, -1)}`),
+  ].join(" ");
+}
+
+function cause({ result, bidders, bought, announcement }: RoundState): Reason {
+  const { cancellation } = result!;
+  const isUnreached = cancellation?.code === "INFEASIBLE" || cancellation?.code === "PIVOTAL_PROVIDER";
+  if (bidders.size === 0 && (isUnreached || !cancellation))
+    return { code: cancellation?.code ?? "NO_ESTIMATES", message: "No provider bid, so there is no result." };
+  if (cancellation && isUnreached && announcement.asked) {
+    const message =
+      cancellation.code === "INFEASIBLE"
+        ? `The ${plural(bidders.size, "bid")} cannot reach ±${announcement.asked.margin}. Widen --margin, or give a --budget to buy what they can.`
+        : "The margin cannot be reached without one of the bidders, so nothing bounds its price. Give a --budget, or widen --margin.";
+    return { code: cancellation.code, message };
+  }
+  if (cancellation) return cancellation;
+  const message =
+    bought > 0
+      ? "No estimate was delivered, so there is no result."
+      : "No estimate was bought, since every bid costs more than the round may pay. Raise --budget or --reserve-price.";
+  return { code: "NO_ESTIMATES", message };
+}
+
+export function failureOf(state: RoundState, providers: Contribution[]): Reason | null {
+  if (state.delivered > 0) return null;
+  const { code, message } = cause(state);
+  return {
+    code,
+    message: code === "CANCELLED" ? message : `${message} ${absences(state, providers)}`.trim(),
+  };
+}

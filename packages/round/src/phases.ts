@@ -1,0 +1,38 @@
+// Whom a round is waiting for, and until when.
+import type { RoundState } from "./round-state.js";
+
+/** Long enough for a provider that was only reconnecting. */
+const OFFLINE_WAIT_MS = 3000;
+
+/** A sealed round's bidding has two phases. To a member's view, both are "bidding". */
+export type Phase = RoundState["status"] | "sealing" | "opening";
+
+export function phaseOf({ status, announcement, sealRoot }: RoundState): Phase {
+  if (status !== "bidding" || !announcement.asked?.sealed) return status;
+  return sealRoot === null ? "sealing" : "opening";
+}
+
+/** How many providers have sealed, bid or declined. */
+export const spokenCount = ({ announcement, seals, bidders, declines }: RoundState): number =>
+  (announcement.asked?.sealed ? seals : bidders).size + declines.size;
+
+export const hasSpoken = ({ seals, bidders, declines }: RoundState, provider: string): boolean =>
+  seals.has(provider) || bidders.has(provider) || declines.has(provider);
+
+export function heardEveryone(state: RoundState): boolean {
+  const phase = phaseOf(state);
+  if (phase === "bidding" || phase === "sealing") return spokenCount(state) === state.announcement.enrolled;
+  if (phase === "opening") return state.bidders.size === state.seals.size;
+  return phase === "delivering" && state.delivered === state.bought;
+}
+
+/** When the present phase stops waiting: at its deadline, or sooner if all who are missing were offline. */
+export function waitsUntilMs(state: RoundState): number {
+  const { announcement, deadlineMs, status, sealRoot, awaitedOnline } = state;
+  const awaitsOnlyOffline =
+    announcement.asked && status === "bidding" && sealRoot === null && awaitedOnline === 0;
+  return awaitsOnlyOffline ? Math.min(deadlineMs, announcement.openedAtMs + OFFLINE_WAIT_MS) : deadlineMs;
+}
+
+export const lacksInvitations = ({ announcement, invited }: RoundState): boolean =>
+  announcement.asked !== undefined && invited.size < announcement.enrolled;

@@ -1,0 +1,28 @@
+// Where each provider stands in a round.
+import type { Standing } from "#protocol";
+import { isBought, type RoundState } from "./round-state.js";
+
+export function stageOf(state: RoundState, provider: string): Standing["stage"] {
+  const bidder = state.bidders.get(provider);
+  if (bidder) {
+    if (bidder.outcome === null) return "bid";
+    if (!isBought(bidder)) return "not bought";
+    return bidder.estimate ? "delivered" : state.result ? "defaulted" : "bought";
+  }
+  if (state.seals.has(provider)) return state.bidRoot === null ? "sealed" : "unopened";
+  if (state.declines.has(provider)) return "declined";
+  if (!state.invited.get(provider)?.online) return "offline";
+  return state.status === "bidding" && state.sealRoot === null ? "invited" : "silent";
+}
+
+/** Everyone invited to a question round, or everyone who has spoken in a column round. */
+export function standingsOf(state: RoundState): Standing[] {
+  const { announcement, invited, bidders, declines } = state;
+  const named = announcement.asked ? [...invited] : [...bidders, ...declines];
+  return named.map(([key, { name }]) => ({
+    key,
+    name,
+    people: invited.get(key)?.people ?? bidders.get(key)?.estimate?.rows ?? null,
+    stage: stageOf(state, key),
+  }));
+}

@@ -1,0 +1,85 @@
+import { z } from "zod";
+import { NoisebidError } from "#core";
+import { canonicalJson, checked, type ListingMessage, message, VERSION as version } from "#protocol";
+import { coalesce, SerialQueue } from "../queues.js";
+import type { Log } from "../storage/log.js";
+
+const TOPIC = "listings";
+
+/** Each change is kept for ever, so a provider may make only so many. */
+const MAX_CHANGES_AN_HOUR = 300;
+const HOUR_MS = 3_600_000;
+
+const listed = z.object({
+  version: z.literal(version),
+  event: z.literal("listed"),
+  listing: message.listing,
+});
+
+const contentOf = (listing: ListingMessage): string =>
+  canonicalJson({ ...listing, sentAtMs: 0 }, "signature");
+
+/** Each provider's latest signed listing, replayed from the log. */
+export class Listings {
+  readonly refresh: () => Promise<void>;
+  private sequence = 0;
+  private readonly latest = new Map<string, ListingMessage>();
+  private readonly changes = new Map<string, { sinceMs: number; count: number }>();
+  private waiting: ListingMessage[] = [];
+  /** Listings that come while one write is under way share the next. */
+  private readonly storeWaiting: () => Promise<void>;
+  private readonly log: Log;
+
+  constructor(log: Log) {
+    const queue = new SerialQueue();
+    this.log = log;
+    this.refresh = coalesce(() => this.catchUp(), queue);
+    this.storeWaiting = coalesce(() => this.store(this.waiting.splice(0)), queue);
+  }
+
+  of(provider: string): ListingMessage | null {
+    return this.latest.get(provider) ?? null;
+  }
+
+  list(listing: ListingMessage): Promise<void> {
+    if (this.isNews(listing)) this.countChange(listing.sender, Date.now());
+    this.waiting.push(listing);
+    return this.storeWaiting();
+  }
+
+  private countChange(provider: string, now: number): void {
+    const recent = this.changes.get(provider);
+    const { sinceMs, count } = recent && now - recent.sinceMs < HOUR_MS ? recent : { sinceMs: now, count: 0 };
+    if (count >= MAX_CHANGES_AN_HOUR)
+      throw new NoisebidError("RATE_LIMITED", `A listing may change ${MAX_CHANGES_AN_HOUR} times an hour.`);
+    this.changes.set(provider, { sinceMs, count: count + 1 });
+  }
+
+  /** An older listing that is sent again changes nothing. */
+  private isNews(listing: ListingMessage): boolean {
+    const known = this.latest.get(listing.sender);
+    return !known || (listing.sentAtMs > known.sentAtMs && contentOf(listing) !== contentOf(known));
+  }
+
+  private async store(listings: ListingMessage[]): Promise<void> {
+    await this.catchUp();
+    const events = listings
+      .filter((listing) => this.isNews(listing))
+      .map((listing) => ({ version, event: "listed", listing }));
+    if (events.length === 0) return;
+    this.sequence = (await this.log.append(TOPIC, events, this.sequence)).last;
+    for (const { listing } of events) this.apply(listing);
+  }
+
+  private async catchUp(): Promise<void> {
+    for await (const { events, last } of this.log.replay(TOPIC, this.sequence)) {
+      for (const event of events)
+        this.apply(checked(listed, event, "The log of listings", "STATE_DAMAGED").listing);
+      this.sequence = last;
+    }
+  }
+
+  private apply(listing: ListingMessage): void {
+    if (this.isNews(listing)) this.latest.set(listing.sender, listing);
+  }
+}

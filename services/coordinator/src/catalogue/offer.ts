@@ -1,0 +1,60 @@
+// The terms that an order gets from what is on offer, and who is invited to its round.
+import { type Announcement, type EventOf, type Order, type Quote, VERSION as version } from "#protocol";
+import { type Listed, mayAnswer, peopleOf } from "#round";
+import type { Context } from "../context.js";
+import { quoteFor, type Roster } from "../round/opening.js";
+import { quoteQuestion } from "../round/question-quote.js";
+import { whoIsOnline } from "./roll-call.js";
+
+/** The providers enrolled now, or those of them who were by a position in the member log. */
+export const providersOf = ({ members, listings }: Context, position = Infinity) =>
+  members
+    .all()
+    .filter(({ role, revoked, enrolledAt }) => role === "provider" && !revoked && enrolledAt <= position)
+    .map(({ key, name }) => ({ key, name, listing: listings.of(key) }));
+
+/** The member log must just have been refreshed. */
+export async function offerFor(
+  context: Context,
+  order: Order,
+): Promise<{ quote: Quote; roster: Roster; invited: Listed[] }> {
+  const { members, listings, dictionary, currency } = context;
+  if (!("question" in order)) {
+    const roster = members.roster();
+    return { quote: quoteFor(order, roster, currency), roster, invited: [] };
+  }
+  await Promise.all([listings.refresh(), dictionary.refresh()]);
+  return {
+    ...quoteQuestion(order, dictionary.variables, providersOf(context), currency),
+    roster: members.roster(),
+  };
+}
+
+export async function invitationsTo(context: Context, invited: Listed[]): Promise<EventOf<"invited">[]> {
+  if (invited.length === 0) return [];
+  const online = await whoIsOnline(
+    context,
+    invited.map(({ key }) => key),
+  );
+  return invited.map(({ key, name, listing }) => ({
+    version,
+    event: "invited",
+    provider: key,
+    name,
+    people: listing.people,
+    online: online.has(key),
+  }));
+}
+
+/** For a round whose coordinator stopped before it stored them. There are none if the catalogue has changed since. */
+export async function invitationsAgain(
+  context: Context,
+  { asked, enrolled }: Announcement,
+  roster: number,
+): Promise<EventOf<"invited">[]> {
+  await context.listings.refresh();
+  const invited = providersOf(context, roster).filter((provider) => mayAnswer(provider, asked!.question));
+  return invited.length === enrolled && peopleOf(invited) === asked!.people
+    ? invitationsTo(context, invited)
+    : [];
+}

@@ -1,0 +1,54 @@
+// From an announcement to a bid in the journal, or to the reason for declining.
+import { type Calibration, largestVariance, randomHex } from "#core";
+import { type Announcement, digestOf, sealHash } from "#protocol";
+import { isWithinEnrolment } from "#round";
+import type { Tally } from "./answering.js";
+import { makeOffer } from "./bidding.js";
+import type { Host } from "./host.js";
+import { lossLimit, policyObjection } from "./limits.js";
+import { penaltyObjection } from "./penalties.js";
+
+/** What rules a round out with no look at the data. */
+function objection({ settings, holdings }: Host, announcement: Announcement): string | null {
+  const { question, asked } = announcement;
+  // An impossible variance would leave less room for noise, and so raise the loss at a given level.
+  if (!asked && question.populationVariance > largestVariance(question.bounds))
+    return "the population variance is more than the bounds allow";
+  return holdings.lack(announcement) ?? policyObjection(settings, announcement);
+}
+
+/** The tally behind the bid that it recorded; or the reason for declining; or neither, if the agent is stopping. */
+export async function enter(host: Host, announcement: Announcement): Promise<Tally | string | null> {
+  const { settings, book, holdings, signer, people } = host;
+  const { round, question, asked } = announcement;
+  const ruledOut = objection(host, announcement);
+  if (ruledOut !== null) return holdings.idle().then(() => ruledOut);
+  if (announcement.defaultPenaltyMinor > 0) await host.firstContact;
+  const tally = await holdings.tally(announcement, people, null);
+  // It does not decline, so that after a restart it can still bid.
+  if (host.phase !== "running") return null;
+
+  // From here to the record nothing awaits, so two rounds cannot take the same remainder of the budget or the stake.
+  const readMs = holdings.allowanceMs(announcement, people);
+  const risk = penaltyObjection(settings, book, announcement, host.roundTrips.slowestMs, readMs);
+  if (risk !== null) return risk;
+  const calibrate = (variance: number): Calibration | null =>
+    asked || isWithinEnrolment(question, variance, host.enrolledRows) ? tally.calibrate(variance) : null;
+  const offer = makeOffer(settings, announcement, calibrate, lossLimit(settings, book, announcement));
+  if ("declined" in offer) return offer.declined;
+
+  const about = { round, announcement: digestOf(announcement) };
+  const bid = signer.sign("bid", {
+    ...about,
+    costs: offer.costs,
+    nonce: randomHex(16),
+    ...(asked && { people }),
+  });
+  const seal = asked?.sealed ? signer.sign("seal", { ...about, people, hash: sealHash(bid) }) : undefined;
+  const { reserved } = offer;
+  book.record(
+    { kind: "bid", round, announcement, bid, seal, reserved, rows: tally.rows, atMs: Date.now() },
+    host.storage,
+  );
+  return tally;
+}

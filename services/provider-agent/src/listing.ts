@@ -1,0 +1,49 @@
+// What the agent tells the market of its data.
+
+import { invalidInput, type RowSource, type Variable } from "#core";
+import { type Listing, meaningOf } from "#protocol";
+import { isAffordable } from "./limits.js";
+import type { Offering } from "./settings.js";
+import type { Book } from "./state/book.js";
+
+/** With less of its budget left than this, a provider can sell nothing worth a round. */
+const SPENT_BELOW = 1e-3;
+
+export const listedVariables = ({ dictionary }: Offering): Listing["variables"] =>
+  dictionary.map((variable) => ({ name: variable.name, meaning: meaningOf(variable) }));
+
+export async function countPeople(source: RowSource, dictionary: readonly Variable[]): Promise<number> {
+  const named = new Set<string>();
+  let unnamed = 0;
+  for await (const { length, people } of source(dictionary.slice(0, 1))) {
+    if (people === null) unnamed += length;
+    else for (let row = 0; row < length; row++) named.add(people[row]!);
+  }
+  named.delete("");
+  if (named.size + unnamed === 0) throw invalidInput("The rows hold no person, so there is nothing to list.");
+  return named.size + unnamed;
+}
+
+/** The largest loss that `fits`, in two digits, so that it seldom changes. */
+function largestLoss(noise: Offering["noise"], fits: (loss: Listing["cap"]) => boolean): Listing["cap"] {
+  const lossOf = (size: number): Listing["cap"] =>
+    noise === "laplace" ? { noise, epsilon: size } : { noise, rho: size };
+  let [low, high] = [1e-30, 1e10];
+  for (let step = 0; step < 30; step++) {
+    const middle = Number(Math.sqrt(low * high).toPrecision(2));
+    if (fits(lossOf(middle))) low = middle;
+    else high = middle;
+  }
+  return lossOf(low);
+}
+
+/** The cap falls with the budget, which only the losses already on the market's record move. */
+export function listingOf(offering: Offering, book: Book, people: number): Listing {
+  const { noise, budget } = offering;
+  return {
+    variables: listedVariables(offering),
+    people,
+    cap: largestLoss(noise, (loss) => isAffordable({ budget }, loss, book.spent)),
+    hasBudget: book.spent.epsilon(budget.delta) < budget.epsilon * (1 - SPENT_BELOW),
+  };
+}
