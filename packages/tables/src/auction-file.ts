@@ -5,7 +5,7 @@ import { HeapAllowance } from "./heap-allowance.js";
 import { filledWidth } from "./layout/header.js";
 import { isRecord } from "./mapping/records.js";
 import { openPlace, tableOf } from "./open-table.js";
-import { type DecimalMark, isMissing, isNumber, numberIn, textOf } from "./spelling.js";
+import { type DecimalMark, isMissing, numberIn, textOf } from "./spelling.js";
 import { NumberReader, notANumber, type Undecided } from "./survey/numbers.js";
 import { TotalsWatch } from "./survey/totals.js";
 import type { Table } from "./table.js";
@@ -16,8 +16,8 @@ const PROVIDER_HEADING = /^(#\s*)?(|id|name|(provider|bidder|seller)s?( name| id
 const LEVEL_PREFIX = /^(cost)?\s*(at)?\s*(variance|level|var|v)?\s*[=:_ ]?\s*/i;
 /** A failed calculation is no choice to leave a level out. */
 const FAILURE = /^(-?nan|#(?!n\/a).*)$/i;
-/** What solving and printing take of the heap, beyond the bids themselves. */
-const HEAP_BYTES = { bid: 600, cost: 40 };
+/** What is taken of the heap: to solve for a bid, to print it, to hold a sheet's row and cost, and to list a term's fault. */
+const HEAP_BYTES = { bid: 150, printed: 450, row: 300, cost: 24, fault: 600 };
 
 export interface AuctionFile {
   /** Not yet validated. */
@@ -29,23 +29,27 @@ export interface SheetOptions {
   decimal?: DecimalMark | undefined;
   /** The levels of the cost columns, where their headings are not numbers. */
   levels?: number[] | undefined;
+  /** The result will not be printed as a table, which takes more memory. */
+  json?: boolean | undefined;
 }
+
+const bytesPerBid = ({ json }: SheetOptions): number => HEAP_BYTES.bid + (json ? 0 : HEAP_BYTES.printed);
 
 export async function readAuctionFile(path: string, options: SheetOptions): Promise<AuctionFile> {
   const opened = await openPlace({ path });
   const { text } = opened;
-  if (text && /^\s*[{[]/.test(text.head)) return fromJson(text).finally(text.close);
-  const table = await tableOf(path, opened, { score: headerScore, given: { rowNames: false } });
+  if (text && /^\s*[{[]/.test(text.head)) return fromJson(text, options).finally(text.close);
+  const table = await tableOf(path, opened, { score: headerScore, given: {} });
   return fromSheet(table, options).finally(table.close);
 }
 
-async function fromJson(file: TextFile): Promise<AuctionFile> {
+async function fromJson(file: TextFile, options: SheetOptions): Promise<AuctionFile> {
   const allowance = new HeapAllowance(file.path);
   const json = await parseWhole(file, { allowance });
   const auction = Array.isArray(json) ? { bids: json } : (json as Record<string, unknown>);
   for (const [key, list] of Object.entries(auction)) {
     if (!Array.isArray(list)) continue;
-    if (key !== "bids") allowance.take(list.length * HEAP_BYTES.bid);
+    if (key !== "bids") allowance.take(list.length * HEAP_BYTES.fault);
     else if (list.length <= MAX_BIDS) {
       // The schema lists every fault before it reports one, and each takes far more room than its bid.
       const faulty = list.findIndex(
@@ -57,33 +61,44 @@ async function fromJson(file: TextFile): Promise<AuctionFile> {
           Object.keys(bid).length > 2,
       );
       if (faulty >= 0) list.length = faulty + 1;
-      allowance.take(list.length * HEAP_BYTES.bid);
+      allowance.take(list.length * bytesPerBid(options));
     }
   }
   return { auction };
 }
 
+const numbersIn = (cells: string[]): number[] =>
+  cells.filter(Boolean).map((cell) => numberIn(cell, cell.includes(".") ? "." : ","));
+const rise = (numbers: number[]): boolean =>
+  numbers.length > 1 && numbers.every((number, at) => number > (numbers[at - 1] ?? 0));
+
 /** A file with no header must not lose its first bid to the levels. Costs fall as variances rise. */
 function looksLikeBid([first = "", ...rest]: string[]): boolean {
-  const numbers = rest.filter(Boolean).map((cell) => numberIn(cell, cell.includes(".") ? "." : ","));
-  const isRising = numbers.length > 1 && numbers.every((number, at) => at === 0 || number > numbers[at - 1]!);
+  const numbers = numbersIn(rest);
   return (
-    !PROVIDER_HEADING.test(foldName(first)) && !numbers.some(Number.isNaN) && (!isRising || /\d/.test(first))
+    !PROVIDER_HEADING.test(foldName(first)) &&
+    !numbers.some(Number.isNaN) &&
+    (!rise(numbers) || /\d/.test(first))
   );
 }
 
 const isLevel = (heading: string): boolean => /^[-+−]?[.,]?\d/.test(heading.replace(LEVEL_PREFIX, ""));
 
-/** Any row of several cells may be the header, but one that names the providers and their levels is surer. */
-function headerScore([first = "", ...rest]: string[]): number {
-  const headings = rest.filter(Boolean);
-  if (headings.length === 0) return 0;
-  const areLevels = headings.every((heading) => isNumber(heading.replace(LEVEL_PREFIX, "")));
-  return 1 + (first !== "" && PROVIDER_HEADING.test(foldName(first)) ? 1 + Number(areLevels) : 0);
+/** Any row of several cells may be the header. It is surer if it names the providers, or is only levels, as R writes it. */
+function headerScore(cells: string[]): number {
+  const [first = "", ...rest] = cells;
+  if (!rest.some(Boolean)) return 0;
+  const isNamed = PROVIDER_HEADING.test(foldName(first));
+  if (isNamed && rise(numbersIn(rest.map((heading) => heading.replace(LEVEL_PREFIX, ""))))) return 4;
+  if (isNamed && first !== "") return 3;
+  return rise(numbersIn(cells)) ? 2 : 1;
 }
 
 async function fromSheet(table: Table, options: SheetOptions): Promise<AuctionFile> {
-  const { path, names, layout } = table;
+  const { path, layout } = table;
+  // R's row names are the providers, unless a column of names follows them.
+  const start = layout.rowNames && PROVIDER_HEADING.test(foldName(table.names[1]!)) ? 1 : 0;
+  const names = table.names.slice(start);
   const { headerLine = 1, delimiter } = layout;
   if (headerScore(names) === 0 || looksLikeBid(names)) {
     const cause =
@@ -110,9 +125,12 @@ async function fromSheet(table: Table, options: SheetOptions): Promise<AuctionFi
 
   const rows: { line: number; provider: string; costs: (number | Undecided | null)[] }[] = [];
   const allowance = new HeapAllowance(path);
-  for await (const batch of table.select(names.map((_, at) => at)).batches) {
-    allowance.take(batch.length * (HEAP_BYTES.bid + headings.length * HEAP_BYTES.cost));
-    for (const { line, cells } of batch) {
+  for await (const batch of table.select(table.names.map((_, at) => at)).batches) {
+    allowance.take(
+      batch.length * (bytesPerBid(options) + HEAP_BYTES.row + headings.length * HEAP_BYTES.cost),
+    );
+    for (const { line, cells: all } of batch) {
+      const cells = all.slice(start);
       if (rows.length === MAX_BIDS)
         throw new DataError(path, line, `an auction holds at most ${MAX_BIDS} bids.`);
       if (cells.slice(1 + headings.length).some((cell) => textOf(cell)))

@@ -3,7 +3,7 @@ import { DataError } from "#core";
 
 /** The heap's limit counts the young generation, where nothing large can stay. */
 const YOUNG_BYTES = 48 * 2 ** 20;
-const USABLE_SHARE = 0.8;
+const USABLE_SHARE = 0.9;
 
 /** For input that must be held whole. Node cannot recover from a full heap, so the need is reckoned beforehand. */
 export class HeapAllowance {

@@ -29,15 +29,18 @@ const WITH_UNIT = new RegExp(
 );
 const IN_BRACKETS = /^([^\d(]{0,4})\(([^()]+)\)(\D{0,4})$/;
 
-/** A number without its currency or percent sign. Accounts put a loss in brackets, and write no money as a dash. */
+/** A number without its currency or percent sign. Accounts bracket a loss or end it with a minus, and write no money as a dash. */
 export function withoutUnit(cell: string): { digits: string; unit: string } {
-  const text = cell.replace("−", "-");
+  const text = cell
+    .replace(/[！-～]/g, (wide) => wide.normalize("NFKC"))
+    .replace("−", "-")
+    .replace(/^([\d.,]+[.,]\d+)-$/, "-$1");
   const loss = IN_BRACKETS.exec(text);
   const [, sign, before, after, lead, behind] = WITH_UNIT.exec(loss ? loss.slice(1).join("") : text) ?? [];
   const unit = before ?? behind;
   // "(12)" alone may be a note, or a count that was withheld.
   if (unit === undefined)
-    return { digits: loss && /[.,]\d\d$/.test(loss[2]!) ? `-${loss[2]}` : text, unit: "" };
+    return { digits: loss && /\d[.,]\d+$/.test(loss[2]!) ? `-${loss[2]}` : text, unit: "" };
   const amount = (after ?? lead)!;
   if (amount === "-" && unit !== "%") return { digits: "0", unit };
   return { digits: `${loss ? "-" : ""}${sign}${amount.replace(/[.,]-$/, "")}`, unit };

@@ -1,101 +1,118 @@
 import { existsSync } from "node:fs";
-import { basename, dirname, relative, resolve } from "node:path";
+import { basename, relative } from "node:path";
 import { invalidInput } from "#core";
 import { VERSION } from "#protocol";
 import { openStateFolder } from "#provider";
-import { settingsFromConfig } from "#provider/config";
+import { type ConfigFile, hasUncappedPrice, parseConfig, settingsOf, UNCAPPED_PRICE } from "#provider/config";
 import { createFile } from "#system";
-import { type Reading, readColumn } from "#tables";
+import { dataConfigFrom } from "../data-config.js";
+import { configText, relativeToConfig, settle } from "../data-setup.js";
 import { locateMarket } from "../market-settings.js";
 import { facts, printJson } from "../output.js";
-import type { DecimalFlag, JsonFlag, MarketFlags } from "../program/options.js";
+import type { DataFlags } from "../program/data-options.js";
+import type { JsonFlag, MarketFlags } from "../program/options.js";
 
-interface Flags extends MarketFlags, DecimalFlag, JsonFlag {
+interface Flags extends MarketFlags, DataFlags, JsonFlag {
   config: string;
   coordinator?: string;
   data: string;
-  column: string[];
-  noise: string;
+  column?: string[];
+  noise: ConfigFile["noise"];
   epsilon?: number;
   delta?: number;
   maxEpsilonPerRound?: number;
   pricePerEpsilon?: number;
   pricePerSample?: number;
+  analyst?: string[];
+  epsilonPerAnalyst?: number;
 }
 
-export async function init(flags: Flags): Promise<void> {
+function termsOf(flags: Flags): Pick<ConfigFile, "noise" | "budget" | "price" | "policy"> {
   const {
-    config: path,
     noise,
     epsilon,
     delta,
-    maxEpsilonPerRound = epsilon,
     pricePerEpsilon,
     pricePerSample,
+    analyst: analysts,
+    epsilonPerAnalyst,
   } = flags;
-  if (existsSync(path))
-    throw invalidInput(
-      `${path} already exists, and was left as it is. Edit it, or choose another path with --config.`,
-    );
   if (epsilon === undefined && noise !== "none")
     throw invalidInput("Give the data's privacy budget with --epsilon, such as --epsilon 2.");
   if ((pricePerEpsilon ?? pricePerSample) === undefined)
     throw invalidInput("Give your price with --price-per-epsilon or --price-per-sample.");
+  // With --column alone it is only a warning, so that earlier scripts still run.
+  if (
+    pricePerSample !== undefined &&
+    flags.dictionary !== undefined &&
+    epsilon &&
+    flags.maxEpsilonPerRound === undefined
+  )
+    throw invalidInput(
+      "--price-per-sample does not rise with ε, so choose the most that one round may take, with --max-epsilon-per-round.",
+    );
+  return {
+    noise,
+    budget:
+      epsilon === undefined
+        ? undefined
+        : { epsilon, delta, maxEpsilonPerRound: flags.maxEpsilonPerRound ?? epsilon },
+    price: pricePerEpsilon === undefined ? { perSample: pricePerSample! } : { perEpsilon: pricePerEpsilon },
+    policy: (analysts ?? epsilonPerAnalyst) === undefined ? undefined : { analysts, epsilonPerAnalyst },
+  };
+}
 
+export async function init(flags: Flags): Promise<void> {
+  const { config: path } = flags;
+  if (existsSync(path))
+    throw invalidInput(
+      `${path} already exists, and was left as it is. Edit it, run "noisebid provider relist", or choose another path with --config.`,
+    );
+  if ((flags.column ?? flags.dictionary) === undefined)
+    throw invalidInput(
+      "Say what may be asked about: the market's variables with --dictionary FILE, or a --column.",
+    );
+  const terms = termsOf(flags);
   const { folder: _, caFile, ...market } = await locateMarket(flags);
-  const fromConfig = (file: string): string => relative(resolve(dirname(path)), resolve(file));
-  const config = {
+  const fromConfig = relativeToConfig(path);
+  const base: Omit<ConfigFile, "data"> = {
     version: VERSION,
     ...market,
     caFile: caFile && fromConfig(caFile),
     stateDir: `${basename(path, ".json")}-state`,
-    data: { file: fromConfig(flags.data), columns: flags.column, decimal: flags.decimal },
-    noise,
-    budget: epsilon === undefined ? undefined : { epsilon, delta, maxEpsilonPerRound },
-    price: pricePerEpsilon === undefined ? { perSample: pricePerSample } : { perEpsilon: pricePerEpsilon },
+    ...terms,
   };
-  const settings = settingsFromConfig(config, path);
-  const { rows, decimal } = await survey(flags);
-  // Fixed from now on, so that no row can change how another is read.
-  config.data.decimal = decimal;
-  if (rows === 0)
-    throw invalidInput(
-      `${flags.data} has no usable value in one of these columns. "noisebid provider inspect" shows how it is read.`,
-    );
-
-  const state = await openStateFolder(settings.stateDir);
-  await state.close();
-  await createFile(path, `${JSON.stringify(config, null, 2)}\n`);
-  const { publicKey } = state.key;
-  if (flags.json) return printJson({ publicKey, rows, config: path, stateDir: settings.stateDir });
-  console.error(
-    facts([
-      ["Config", path],
-      [
-        "Keep safe",
-        `${relative(".", settings.stateDir)}, which holds your key and the record of privacy spent`,
-      ],
-      ["Next", `noisebid provider run --config ${path}`],
-    ]),
+  const wanted = await dataConfigFrom(
+    flags,
+    { data: { file: flags.data, columns: flags.column } },
+    fromConfig,
   );
+  // A mistake in the terms should not wait for a long read.
+  const draft = parseConfig({ ...base, ...wanted }, path);
+  settingsOf({ ...draft, dictionary: draft.dictionary?.slice(0, 1) }, path);
+
+  const { settled, rows, survey } = await settle(flags, wanted, path);
+  const config = { ...base, ...settled };
+  const { stateDir } = settingsOf(parseConfig(config, path), path);
+  const state = await openStateFolder(stateDir);
+  await state.close();
+  await createFile(path, configText(config));
+
+  if (hasUncappedPrice(draft)) console.error(`WARNING: ${UNCAPPED_PRICE}`);
+  const { publicKey } = state.key;
+  const { people, dictionary = [] } = settled;
+  const variables = dictionary.map(({ name }) => name);
+  if (flags.json) {
+    const { unmapped, findings } = survey;
+    return printJson({ publicKey, rows, config: path, stateDir, people, variables, unmapped, findings });
+  }
+  const made: [string, string][] = [
+    ["Config", path],
+    ["Keep safe", `${relative(".", stateDir)}, which holds your key and the record of privacy spent`],
+    ["Next", `noisebid provider run --config ${path}`],
+  ];
+  if (people) made.unshift(["Made public", `that you hold ${variables.join(", ")}, for ${people} people`]);
+  console.error(facts(made));
   console.error(`Ask the market's operator to enrol this public key, with --rows ${rows}:`);
   console.log(publicKey);
-}
-
-/** The fewest usable rows in any listed column, and the decimal mark if the columns show one and agree on it. */
-async function survey({
-  data: path,
-  column: columns,
-  decimal,
-}: Flags): Promise<DecimalFlag & { rows: number }> {
-  const readings: Reading[] = [];
-  let fewestRows = Infinity;
-  for (const column of columns) {
-    let rows = 0;
-    for await (const values of readColumn({ path, column, decimal }, (reading) => readings.push(reading)))
-      rows += values.length;
-    fewestRows = Math.min(fewestRows, rows);
-  }
-  const [mark, otherMark] = new Set(readings.flatMap((reading) => reading.decimal ?? []));
-  return { rows: fewestRows, decimal: otherMark ? undefined : mark };
 }

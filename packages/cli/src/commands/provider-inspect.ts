@@ -1,54 +1,59 @@
-import { DataError, quote, Sum, significant } from "#core";
-import { type Reading, readColumn } from "#tables";
-import { facts, printJson, withProgress } from "../output.js";
-import type { DecimalFlag, JsonFlag } from "../program/options.js";
+import { invalidInput, significant } from "#core";
+import { parseConfig, readConfigFile } from "#provider/config";
+import { readingOf, type Survey } from "#tables";
+import { dataConfigFrom } from "../data-config.js";
+import { relativeToConfig, surveyWith } from "../data-setup.js";
+import { exitCodeFor } from "../failure.js";
+import { facts, printJson } from "../output.js";
+import type { DataFlags } from "../program/data-options.js";
+import type { JsonFlag } from "../program/options.js";
+import { describeSurvey, readAs, reportFindings } from "../survey-text.js";
 
-interface Flags extends DecimalFlag, JsonFlag {
-  data: string;
-  column: string;
-  bounds: [number, number];
+interface Flags extends DataFlags, JsonFlag {
+  config: string;
+  column?: string;
+  bounds?: [number, number];
 }
 
-export async function inspect({ data: path, column, bounds: [lo, hi], decimal, json }: Flags): Promise<void> {
-  const total = new Sum();
-  let rows = 0;
-  let clamped = 0;
-  let reading!: Reading;
-  await withProgress(async (show) => {
-    const onRead = (finished: Reading): void => {
-      reading = finished;
-    };
-    for await (const values of readColumn({ path, column, decimal }, onRead)) {
-      for (const value of values) {
-        if (value < lo || value > hi) clamped++;
-        total.add(Math.min(hi, Math.max(lo, value)));
-      }
-      rows += values.length;
-      show(`Read ${rows.toLocaleString("en-US")} rows`);
-    }
-  });
-  if (rows === 0)
-    throw new DataError(
-      path,
-      null,
-      `the column ${quote(column)} has no usable value (${reading.skipped} skipped as blank or NA).`,
-    );
+export async function inspect(flags: Flags): Promise<void> {
+  const { config: path, data: file, column, bounds } = flags;
+  if ((column === undefined) !== (bounds === undefined))
+    throw invalidInput("--column and --bounds LO,HI go together.");
+  if (file !== undefined && (column ?? flags.dictionary) === undefined)
+    throw invalidInput("With --data, give --dictionary FILE, or --column NAME and --bounds LO,HI.");
+  if (column !== undefined && flags.dictionary !== undefined)
+    throw invalidInput("Give --dictionary or --column, not both.");
 
-  const mean = total.value / rows;
-  if (json) return printJson({ rows, clamped, mean, ...reading });
-  const layout =
-    reading.format === "json"
-      ? "JSON"
-      : `${reading.delimiter ? `split on ${JSON.stringify(reading.delimiter)}` : "one column"}, header on line ${reading.headerLine}`;
+  const saved = file === undefined ? parseConfig(await readConfigFile(path), path) : { data: { file } };
+  const wanted = column === undefined ? saved : { data: { ...saved.data, columns: [column] } };
+  const config = await dataConfigFrom(flags, wanted, relativeToConfig(path));
+  if (column === undefined) return showSurvey(await surveyWith(flags, config, path), flags);
+  const columns = [{ name: column, missing: config.data.missing?.[column], bounds }];
+  showColumn(await surveyWith(flags, config, path, { columns, checksIds: false }), flags);
+}
+
+/** What stops a set-up is shown with all the rest, since seeing it is the point. */
+function showSurvey(survey: Survey, { json }: Flags): void {
+  if (!json) console.log(describeSurvey(survey));
+  const stop = reportFindings(survey);
+  if (json) printJson({ ...survey, error: stop && { code: stop.code, message: stop.reveal() } });
+  if (stop && !json) throw stop;
+  if (stop) process.exitCode = exitCodeFor(stop.code);
+}
+
+function showColumn(survey: Survey, { json, bounds }: Flags): void {
+  const stop = reportFindings(survey);
+  if (stop) throw stop;
+  const { usable: rows, skipped, numbers } = survey.columns[0]!;
+  const { mean, outside: clamped } = numbers!;
+  const { layout, findings } = survey;
+  if (json) return printJson({ rows, clamped, mean, ...readingOf(survey), layout, findings });
   console.log(
     facts([
-      [
-        "Read as",
-        `${reading.encoding}, ${layout}${reading.decimal ? `, decimal mark "${reading.decimal}"` : ""}`,
-      ],
+      ["Read as", readAs(survey)],
       ["Rows used", String(rows)],
-      ["Skipped", `${reading.skipped} (blank, NA or NaN)`],
-      ["Clamped", `${clamped} (outside ${lo} to ${hi})`],
+      ["Skipped", `${skipped} (blank, or marked as missing)`],
+      ["Clamped", `${clamped} (outside ${bounds!.join(" to ")})`],
       ["Mean", `${significant(mean, 10)} (after clamping, with no noise: keep it private)`],
     ]),
   );

@@ -1,11 +1,12 @@
 import { type Command, Option } from "commander";
 import * as flag from "../flags.js";
-import { addMarketOptions, coordinatorOption, decimalOption, example, jsonOption } from "./options.js";
+import { addDataOptions } from "./data-options.js";
+import { addMarketOptions, coordinatorOption, example, jsonOption } from "./options.js";
 
 export function addProviderCommands(program: Command): void {
   const provider = program
     .command("provider")
-    .description("sell estimates from a data file")
+    .description("sell estimates from a file or a database")
     .helpCommand(false)
     .addHelpText("after", example("noisebid provider run --config clinic.json"));
   const configured = (name: string, description: string): Command =>
@@ -17,10 +18,14 @@ export function addProviderCommands(program: Command): void {
       );
 
   addMarketOptions(
-    configured("init", "write an agent's config, and make its key and its privacy account")
-      .requiredOption("--data <file>", "a CSV, TSV, JSON or JSON Lines file, with one row for each person")
-      .requiredOption("--column <name>", "a column that may be asked about (repeat for more)", flag.repeated)
-      .addOption(decimalOption())
+    addDataOptions(configured("init", "write an agent's config, and make its key and its privacy account"), {
+      isRequired: true,
+    })
+      .option(
+        "--column <name>",
+        "a column to sell as it is, in column rounds (repeat for more)",
+        flag.repeated,
+      )
       .addOption(
         new Option("--noise <kind>", "none sells a plain sample, with no privacy")
           .choices(["laplace", "gaussian", "none"])
@@ -38,14 +43,21 @@ export function addProviderCommands(program: Command): void {
           .argParser(flag.number)
           .conflicts("pricePerSample"),
       )
-      .option("--price-per-sample <P>", "or your cost for each row used", flag.number)
+      .option(
+        "--price-per-sample <P>",
+        "or your cost for each row used; choose a --max-epsilon-per-round too",
+        flag.number,
+      )
+      .option("--analyst <key>", "an analyst who may buy (repeat for more; default: all)", flag.repeated)
+      .option("--epsilon-per-analyst <E>", "the most that any one analyst may spend, for ever", flag.number)
       .addOption(jsonOption()),
   )
     .addOption(coordinatorOption())
     .addHelpText(
       "after",
       example(
-        "noisebid provider init --market market.json --data patients.csv --column age \\",
+        "noisebid provider init --market market.json --data visits.csv \\",
+        "  --dictionary dictionary.csv --person patient_id --missing age=999 \\",
         "  --epsilon 2 --max-epsilon-per-round 0.5 --price-per-epsilon 40",
       ),
     )
@@ -67,17 +79,28 @@ export function addProviderCommands(program: Command): void {
     .addHelpText("after", example("noisebid provider verify --config clinic.json"))
     .action(async (flags) => (await import("../commands/provider-verify.js")).verify(flags));
 
-  provider
-    .command("inspect")
-    .description("show how a file is read; nothing leaves this machine")
-    .requiredOption("--data <file>", "a CSV, TSV, JSON or JSON Lines file")
-    .requiredOption("--column <name>", "the column to read")
-    .requiredOption("--bounds <LO,HI>", "the limits to clamp values to", flag.bounds)
-    .addOption(decimalOption())
+  addDataOptions(
+    configured("relist", "count the people again, and save any change to the data or its mapping"),
+    { isRequired: false },
+  )
+    .addOption(jsonOption())
+    .addHelpText("after", example("noisebid provider relist --config clinic.json"))
+    .action(async (flags) => (await import("../commands/provider-relist.js")).relist(flags));
+
+  addDataOptions(
+    configured("inspect", "show how a file, or a config's data, is read; nothing leaves this machine"),
+    { isRequired: false },
+  )
+    .option("--column <name>", "one column to read, in place of a dictionary")
+    .option("--bounds <LO,HI>", "the limits to clamp its values to", flag.bounds)
     .addOption(jsonOption())
     .addHelpText(
       "after",
-      example("noisebid provider inspect --data patients.csv --column age --bounds 0,100"),
+      example(
+        "noisebid provider inspect --config clinic.json",
+        "noisebid provider inspect --data visits.csv --dictionary dictionary.csv",
+        "noisebid provider inspect --data patients.csv --column age --bounds 0,100",
+      ),
     )
     .action(async (flags) => (await import("../commands/provider-inspect.js")).inspect(flags));
 }

@@ -25,12 +25,14 @@ function supersedes(rows: TextRow[], earlierAt: number, laterAt: number, score: 
   if (between.some(({ cells }) => isNumber(cells[0]!))) return false;
   if (score(later.cells) !== score(earlier.cells)) return score(later.cells) > score(earlier.cells);
   if (isRemark(earlier)) return laterAt === earlierAt + 1 || between.every(isRemark);
-  if (2 * later.cells.filter(isNumber).length >= filledCount(later)) return false;
+  const isWider = filledWidth(later) > filledWidth(earlier);
+  const values = later.cells.filter((cell) => cell && (isNumber(cell) || isMissing(cell)));
+  if (2 * values.length >= filledCount(later)) return isWider && between.length === 0;
   const isSetApart = later.line > rows[laterAt - 1]!.line + 1;
   const headsNumbers = later.cells.some(
     (cell, at) => score([cell]) > 0 && isNumber(rows[laterAt + 1]?.cells[at] ?? ""),
   );
-  return filledWidth(later) > filledWidth(earlier) || isSetApart || headsNumbers;
+  return isWider || isSetApart || headsNumbers;
 }
 
 /** `rows` has no empty ones. */
@@ -75,6 +77,7 @@ function isLabelRow(row: TextRow, header: TextRow, below: TextRow[]): boolean {
   if (lacksKey && unnamed.length > 0 && unnamed.every((at) => row.cells[at])) return true;
 
   if (filled.some(isNumber)) return false;
+  if (lacksKey && filled.every((cell) => cell === "-")) return true;
   const holdsValues = (at: number): boolean => {
     const cells = below.map(({ cells }) => cells[at] ?? "").filter((cell) => !isMissing(cell));
     return 2 * cells.filter(isValue).length > cells.length;

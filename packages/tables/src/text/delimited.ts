@@ -10,7 +10,7 @@ import { RowSplitter, type TextRow } from "./row-splitter.js";
 import type { TextFile } from "./text-file.js";
 
 const HASH_IN_DOUBT =
-  'the row starts with "#", so it may be a comment or a withdrawn row. Give --comments yes to leave out such rows, or --comments no to read them.';
+  'the row starts with "#", so it may be commented out. If so, remove it; if not, put its first cell in quotes. For a provider\'s data, --comments yes or no settles all such rows.';
 const QUOTES_IN_DOUBT =
   "a quote stands alone here, but other cells are quoted across lines. Put the whole cell in quotes, and double each quote inside it.";
 
@@ -65,7 +65,7 @@ class Body {
     if (isHashed(row) && this.isComment(row, fits)) return false;
     if (row.flaw !== "too long" && (isDecoration(row.cells) || repeatsHeader(row.cells, this.names)))
       return false;
-    if (!fits && /^(\/\/|-- |% )/.test(row.cells[0] ?? "")) return false;
+    if (!fits && /^(\/\/|-- |% |```)/.test(row.cells[0] ?? "")) return false;
     if (!fits && isFootnote(row)) {
       this.footnote ??= row;
       return false;
@@ -116,7 +116,7 @@ class Body {
         'A quote may be out of place: put the whole cell in quotes, and double each quote inside it ("").',
       cells.length > this.namedWidth && "A value that holds the delimiter must be in quotes.",
       cells.length === length + 1 &&
-        "If every row starts with a name that has no heading, give --row-names yes.",
+        "For a provider's data whose rows start with unheaded names, give --row-names yes.",
     ];
     return [`the row has ${plural(cells.length, "cell")}, but ${expected}.`, ...hints.filter(Boolean)].join(
       " ",

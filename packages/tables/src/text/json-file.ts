@@ -11,6 +11,8 @@ for (const [character, bytes] of Object.entries({ "{": 64, "[": 56, ",": 12, ":"
   HEAP_BYTES[character.charCodeAt(0)] = bytes;
 /** A key that is new makes a hidden class, or an entry in a dictionary. */
 const NEW_KEY_BYTES = 200;
+/** A key such as "30" makes an array that long. */
+const INDEX_KEY_BYTES = 300;
 const KNOWN_KEYS = 1024;
 
 function heapCost(chunk: string, knownKeys: Set<string>): number {
@@ -22,8 +24,8 @@ function heapCost(chunk: string, knownKeys: Set<string>): number {
     else isWide ||= code > 255;
   }
   for (const [key] of chunk.matchAll(/"[^"]{0,64}"\s*:/g)) {
-    if (knownKeys.has(key)) continue;
-    bytes += NEW_KEY_BYTES;
+    if (/^"[\d\\]/.test(key)) bytes += INDEX_KEY_BYTES;
+    else if (!knownKeys.has(key)) bytes += NEW_KEY_BYTES;
     if (knownKeys.size < KNOWN_KEYS) knownKeys.add(key);
   }
   // The text is held in pieces, then whole.

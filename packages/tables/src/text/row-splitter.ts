@@ -57,6 +57,11 @@ export class RowSplitter {
     const rows: TextRow[] = [];
     let at = 0;
     while (at < limit) {
+      if (text.charCodeAt(at) === NEWLINE) {
+        this.line++;
+        at++;
+        continue;
+      }
       const end = this.readPlain(text, at, rows) ?? this.readQuoted(text, at, limit, isLast, rows);
       if (end === null) break;
       at = end + 1;
