@@ -16,6 +16,8 @@ beforeEach(() => void vi.stubEnv("XDG_STATE_HOME", scratchFolder()));
 async function restartBroker(market, { configure = (config) => config, meanwhile = () => {} }) {
   const { store } = market.paths;
   const listen = { host: "127.0.0.1", port: Number(new URL(market.access.servers).port) };
+  // A clean stop waits seconds for unanswered logins, and all that was acknowledged is on the disk.
+  process.kill(market.broker.pid, "SIGKILL");
   await market.broker.stop();
   meanwhile();
   market.broker = await startBroker(configure(brokerConfig(market.key, { listen, storeDir: store })), store);

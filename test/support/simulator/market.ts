@@ -28,6 +28,7 @@ const ANALYSTS = [100, 101].map((index) => providerSigner(index).key.publicKey);
 /** One coordinator's part in the accounts. What it has decided and not yet done waits in `steps`. */
 class Desk {
   steps = [];
+  staleUntil = 0;
 
   constructor(market) {
     this.market = market;
@@ -35,16 +36,18 @@ class Desk {
     this.book = checkpoint && random.chance(0.7) ? decodeBook(checkpoint) : emptyBook();
   }
 
-  /** Each topic may be read from a node that has fallen behind. */
+  /** Each topic may be read from a node that has fallen behind, and the ended rounds for a long while. */
   catchUp() {
     const { market, book } = this;
+    if (market.suffers(0.03, "stale read")) this.staleUntil = market.steps + 150;
+    const isStale = market.isTroubled && market.steps < this.staleUntil;
     const read = (records) => {
       if (records.length === 0 || !market.suffers(0.2, "stale read")) return records;
       return records.slice(0, market.random.below(records.length));
     };
     fold(
       book,
-      read(market.ended.filter(({ position }) => position > book.at.ended)),
+      isStale ? [] : read(market.ended.filter(({ position }) => position > book.at.ended)),
       read(market.orders.filter(({ sequence }) => sequence > book.at.orders)),
     );
     const total = balancesOf(book).balances.reduce((sum, { balanceMinor }) => sum + balanceMinor, 0n);

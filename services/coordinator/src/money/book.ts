@@ -35,7 +35,7 @@ export const moneyEvent = z.discriminatedUnion("event", [
   /** It has the whole opening, so that anyone can open the round if its writer crashes. */
   event("held", { opening: roundEvent.transform((opening) => opening as EventOf<"opened">) }),
   /** Only for a hold that was stored after its round had ended. Any other goes with its round's end. */
-  event("released", { round: roundId }),
+  event("released", { round: roundId, endedAt: count }),
 ]);
 export type MoneyEvent = z.infer<typeof moneyEvent>;
 
@@ -124,9 +124,11 @@ function applyOrders(book: Book, { events, sequence }: Orders): void {
   assert(sequence > book.at.orders, "an order is counted once");
   book.at.orders = sequence;
   for (const each of events) {
-    if (each.event === "held") book.holds.set(each.opening.announcement.round, each.opening);
-    else if (each.event === "released") book.holds.delete(each.round);
-    else if (each.event === "limited") {
+    if (each.event === "held") getOrAdd(book.holds, each.opening.announcement.round, each.opening);
+    else if (each.event === "released") {
+      // A book that lacks the round's cost keeps the hold in its place.
+      if (each.endedAt <= book.at.ended) book.holds.delete(each.round);
+    } else if (each.event === "limited") {
       const { key, limitMinor, maxOpenRounds, orderedAtMs } = each;
       book.limits.set(key, { limitMinor, maxOpenRounds, orderedAtMs });
     } else {

@@ -21,8 +21,16 @@ function revive(_: string, value: unknown): unknown {
   return $map ? new Map($map) : $bigint ? BigInt($bigint) : value;
 }
 
-export const encodeBook = (book: Book): string => JSON.stringify(book, spell);
-export const decodeBook = (text: string): Book => JSON.parse(text, revive);
+/** Two lines. The second grows with the history, so it is plain JSON, which is read many times faster. */
+export const encodeBook = ({ ended: _, endedBy, ...rest }: Book): string =>
+  `${JSON.stringify(rest, spell)}\n${JSON.stringify([...endedBy])}`;
+
+export function decodeBook(text: string): Book {
+  const [rest, lists] = text.split("\n");
+  const endedBy = new Map<string, number[]>(JSON.parse(lists!));
+  const ended = ([] as number[]).concat(...endedBy.values()).sort((a, b) => a - b);
+  return { ...JSON.parse(rest!, revive), endedBy, ended };
+}
 
 export class Checkpoints {
   /** How many characters the last one read or written took in the log. */

@@ -57,8 +57,8 @@ function obstacleTo({ announcement }: Opening, book: Book, unheld: Opening[]): N
 export function decideStrayHold(book: Book, round: string, endedAt: number | null): "list" | MoneyEvent[] {
   if (!book.holds.has(round)) return [];
   if (endedAt === null) return "list";
-  // Until the book has the round's cost, the hold stands for it.
-  return endedAt <= book.at.ended ? [{ version, event: "released", round }] : [];
+  // Otherwise the hold will go when the book comes to the round's end.
+  return endedAt <= book.at.ended ? [{ version, event: "released", round, endedAt }] : [];
 }
 
 export function decideLimits(
