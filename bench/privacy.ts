@@ -1,4 +1,4 @@
-// The samplers' speed, and how well the pooled estimate's variance and interval hold.
+// The samplers' speed, and how well the pooled estimate's variance, intervals and disagreement warning hold.
 import { calibrate, type Domain, PrivateMean, secureRandom } from "#core";
 import { type Scenario, simulateRounds } from "../test/support/simulated-estimates.js";
 import { elapsedMs, machine, reportTarget } from "./measure.js";
@@ -29,14 +29,17 @@ for (const noise of NOISES) {
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 for (const [name, market] of Object.entries(MARKETS)) {
   for (const noise of NOISES) {
-    const { biasZ, varianceRatio, coverage, disagreementRate } = await simulateRounds(
+    const { biasZ, varianceRatio, coverage, coverageAcrossSites, disagreementRate } = await simulateRounds(
       { ...market, noise },
       ROUNDS,
       1,
     );
     console.log(
       `${name}, ${noise}: bias ${biasZ.toFixed(1)} standard errors, variance ${varianceRatio.toFixed(3)} of the reported, ` +
-        `coverage ${percent(coverage)}, false disagreement ${percent(disagreementRate)}`,
+        `coverage ${percent(coverage)} as promised and ${percent(coverageAcrossSites)} as shown`,
     );
+    if (market.providers * market.demand <= 1) continue;
+    const met = Math.abs(disagreementRate - 0.01) <= 0.003;
+    reportTarget(`  false disagreement ${(100 * disagreementRate).toFixed(2)}%`, "1% ± 0.3", met);
   }
 }

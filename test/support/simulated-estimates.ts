@@ -1,4 +1,4 @@
-import { calibrate, type Domain, drawnOutcome, PrivateMean, pool } from "#core";
+import { analyseColumn, calibrate, type Domain, drawnOutcome, PrivateMean, pool } from "#core";
 import { solve } from "#core/solver";
 import { SeededRandom } from "./seeded-random.js";
 
@@ -19,7 +19,9 @@ export interface Accuracy {
   biasZ: number;
   /** The mean of error² / reported variance. */
   varianceRatio: number;
+  /** How often the promised interval holds the truth, and how often the one across sites does. */
   coverage: number;
+  coverageAcrossSites: number;
   disagreementRate: number;
 }
 
@@ -29,7 +31,7 @@ export async function simulateRounds(scenario: Scenario, rounds: number, seed: n
   const random = new SeededRandom(seed);
   const domain: Domain = { bounds: [0, 1], populationVariance: proportion * (1 - proportion) };
   const levels = scenario.levels.map((multiple) => (multiple * domain.populationVariance) / rows);
-  const totals = { error: 0, variance: 0, ratio: 0, covered: 0, disagreed: 0 };
+  const totals = { error: 0, variance: 0, ratio: 0, covered: 0, coveredAcross: 0, disagreed: 0 };
 
   for (let round = 0; round < rounds; round++) {
     const bids = Array.from({ length: providers }, (_, i) => {
@@ -43,25 +45,28 @@ export async function simulateRounds(scenario: Scenario, rounds: number, seed: n
       bids,
     });
     const draw = random.fraction();
-    const estimates = awards.flatMap(({ lottery }) => {
+    const estimates = awards.flatMap(({ provider, lottery }) => {
       const { variance } = drawnOutcome(lottery, draw);
       const loss = variance === null ? null : calibrate(noise, domain, rows, variance)!.loss;
       if (loss === null || loss.noise === "none") return [];
       const mean = new PrivateMean(domain);
       for (let row = 0; row < rows; row++) mean.add(random.chance(proportion) ? 1 : 0);
-      return { value: mean.release(loss, random), variance: variance! };
+      return { name: provider, rows, noise, value: mean.release(loss, random), variance: variance! };
     });
-    const { estimate, variance, interval, heterogeneity } = pool(estimates);
+    const { estimate, variance, interval } = pool(estimates);
+    const { figures, disagreement } = analyseColumn({ ...domain, margin: 1, confidence: 0.95 }, estimates);
     totals.error += estimate - proportion;
     totals.variance += variance;
     totals.ratio += (estimate - proportion) ** 2 / variance;
     totals.covered += Number(interval[0] <= proportion && proportion <= interval[1]);
-    totals.disagreed += Number(heterogeneity.disagree);
+    totals.coveredAcross += Number(Math.abs(estimate - proportion) <= figures[0]!.margin!);
+    totals.disagreed += Number(disagreement !== null);
   }
   return {
     biasZ: totals.error / Math.sqrt(totals.variance),
     varianceRatio: totals.ratio / rounds,
     coverage: totals.covered / rounds,
+    coverageAcrossSites: totals.coveredAcross / rounds,
     disagreementRate: totals.disagreed / rounds,
   };
 }

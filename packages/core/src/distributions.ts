@@ -26,16 +26,15 @@ function upperGamma(shape: number, x: number): number {
 export const chiSquaredTail = (statistic: number, degreesOfFreedom: number): number =>
   upperGamma(degreesOfFreedom / 2, statistic / 2);
 
-/** The regularised incomplete beta function, from the continued fraction DLMF 8.17.22. */
-function incompleteBeta(a: number, b: number, x: number): number {
-  if (x > (a + 1) / (a + b + 2)) return 1 - incompleteBeta(b, a, 1 - x);
+/** The regularised incomplete beta function, given log B(a, b), from the continued fraction DLMF 8.17.22. */
+function incompleteBeta(a: number, b: number, logBeta: number, x: number): number {
+  if (x > (a + 1) / (a + b + 2)) return 1 - incompleteBeta(b, a, logBeta, 1 - x);
   let fraction = 1;
   for (let m = 20 + Math.ceil(2 * Math.sqrt(a + b)); m >= 0; m--) {
     const even = ((m + 1) * (b - m - 1) * x) / ((a + 2 * m + 1) * (a + 2 * m + 2));
     const odd = ((a + m) * (a + b + m) * x) / ((a + 2 * m) * (a + 2 * m + 1));
     fraction = 1 - odd / (1 + even / fraction);
   }
-  const logBeta = logGamma(a) + logGamma(b) - logGamma(a + b);
   return Math.exp(a * Math.log(x) + b * Math.log1p(-x) - logBeta) / (a * fraction);
 }
 
@@ -56,8 +55,9 @@ export const normalMultiplier = (confidence: number): number =>
 
 /** The t with P(|T| ≤ t) = confidence, for Student's T. The degrees of freedom need not be whole. */
 export function studentMultiplier(confidence: number, degrees: number): number {
+  const logBeta = logGamma(degrees / 2) + logGamma(0.5) - logGamma(degrees / 2 + 0.5);
   // With T = √degrees · tan(angle), the search is over a bounded range.
-  const tail = (angle: number): number => incompleteBeta(degrees / 2, 0.5, Math.cos(angle) ** 2);
+  const tail = (angle: number): number => incompleteBeta(degrees / 2, 0.5, logBeta, Math.cos(angle) ** 2);
   return Math.sqrt(degrees) * Math.tan(leastThat((angle) => tail(angle) <= 1 - confidence, Math.PI / 2));
 }
 

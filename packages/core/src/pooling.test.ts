@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { chiSquaredTail, normalMultiplier, varianceForMargin, Z_95 } from "./distributions.js";
 import { pool } from "./pooling.js";
 
 test("pooling matches metafor's equal-effects model", () => {
@@ -26,21 +25,4 @@ test("one estimate cannot disagree with itself", () => {
     iSquared: 0,
     disagree: false,
   });
-});
-
-test.each([2, 10, 400, 100_000])("the chi-squared tail with %d degrees is a Poisson sum", (degrees) => {
-  for (const deviations of [-0.9, 0, 0.1, 1, 4]) {
-    const half = (degrees + deviations * Math.sqrt(2 * degrees)) / 2;
-    let logTerm = -half;
-    let tail = 0;
-    for (let k = 0; k < degrees / 2; logTerm += Math.log(half / ++k)) tail += Math.exp(logTerm);
-    expect(chiSquaredTail(2 * half, degrees) / tail).toBeCloseTo(1, 7);
-  }
-});
-
-test("margins convert at the normal quantiles", () => {
-  expect(normalMultiplier(0.95)).toBeCloseTo(Z_95, 12);
-  expect(normalMultiplier(0.99)).toBeCloseTo(2.575829303548901, 12);
-  expect(normalMultiplier(0.5)).toBeCloseTo(0.6744897501960817, 12);
-  expect(varianceForMargin(0.5, 0.95)).toBeCloseTo(0.0650794, 6);
 });

@@ -7,6 +7,9 @@ import type { CategoryVariable, NumberVariable } from "./variable.js";
 /** A row that does not match is moved this far, which is past every cell. */
 const MISSED = 1 << 16;
 
+/** 1 or 0. `===` and `isNaN` would compile to a branch on NaN. */
+const isEqual = (a: number, b: number): number => +(a <= b) & +(a >= b);
+
 /** Adds to each row's cell what one of its values contributes. */
 type Step = (values: Float64Array, cells: Int32Array) => void;
 
@@ -20,7 +23,7 @@ function categoryStep(variable: CategoryVariable, where: readonly Condition[], s
     for (let row = 0; row < cells.length; row++) {
       const value = values[row]!;
       const index = clampEvenly(value, 0, count - 1) | 0;
-      cells[row]! += offsets[(index + 1) & -+(index === value)]!;
+      cells[row]! += offsets[(index + 1) & -isEqual(index, value)]!;
     }
   };
 }
@@ -38,7 +41,8 @@ function binStep(edges: readonly number[], stride: number): Step {
       let bin = 0;
       for (let half = starts.length >> 1; half > 0; half >>= 1)
         bin += half & -+(value >= starts[bin + half]!);
-      cells[row]! += bin * stride + (MISSED & -+Number.isNaN(value));
+      // `*` would branch on a product of zero.
+      cells[row]! += Math.imul(bin, stride) + (MISSED & (+(value >= -Infinity) - 1));
     }
   };
 }
@@ -52,7 +56,7 @@ function comparisonStep({ low, high }: NumberVariable, { operator, values: liste
       let passes = 0;
       for (let i = 0; i < marks.length; i++) {
         const mark = marks[i]!;
-        passes |= (below & +(value < mark)) | (equal & +(value === mark)) | (above & +(value > mark));
+        passes |= (below & +(value < mark)) | (equal & isEqual(value, mark)) | (above & +(value > mark));
       }
       cells[row]! += MISSED & (passes - 1);
     }

@@ -1,6 +1,7 @@
 // From what an analyst writes to a question, and back.
 import { z } from "zod";
 import { invalidInput } from "../errors/errors.js";
+import { quote } from "../errors/text.js";
 import { parse } from "../parse.js";
 import { largestVariance } from "../privacy/estimator.js";
 import { formatCondition, PASSES, parseCondition, passingCategories } from "./conditions.js";
@@ -96,8 +97,7 @@ function guessPassing(variable: Variable, { where }: Shape): number {
     if (!below) low = Math.max(low, Math.min(...(values as number[])));
     if (!above) high = Math.min(high, Math.max(...(values as number[])));
   }
-  if (low > high)
-    throw invalidInput("No number passes every condition. To join ranges, group by bins instead.");
+  if (low > high) throw invalidInput(`No value of ${quote(variable.name)} passes every condition.`);
   return Math.max(LEAST_GUESSED_IN_RANGE, (high - low) / (variable.high - variable.low));
 }
 
