@@ -53,12 +53,19 @@ function leastThat(isFarEnough: (x: number) => boolean, high: number): number {
 export const normalMultiplier = (confidence: number): number =>
   leastThat((z) => chiSquaredTail(z * z, 1) <= 1 - confidence, 10);
 
-/** The t with P(|T| ≤ t) = confidence, for Student's T. The degrees of freedom need not be whole. */
+/** The t with P(|T| ≤ t) = confidence, for Student's T. The degrees of freedom are at least 1, and need not be whole. */
 export function studentMultiplier(confidence: number, degrees: number): number {
   const logBeta = logGamma(degrees / 2) + logGamma(0.5) - logGamma(degrees / 2 + 0.5);
-  // With T = √degrees · tan(angle), the search is over a bounded range.
-  const tail = (angle: number): number => incompleteBeta(degrees / 2, 0.5, logBeta, Math.cos(angle) ** 2);
-  return Math.sqrt(degrees) * Math.tan(leastThat((angle) => tail(angle) <= 1 - confidence, Math.PI / 2));
+  // With T = √degrees · tan(angle), the probability is concave in the angle, so Newton's steps never overshoot.
+  let angle = 0;
+  for (let steps = 0; steps < 100; steps++) {
+    const cosine = Math.cos(angle);
+    const shortfall = incompleteBeta(degrees / 2, 0.5, logBeta, cosine ** 2) - (1 - confidence);
+    const step = shortfall / (2 * Math.exp((degrees - 1) * Math.log(cosine) - logBeta));
+    angle += step;
+    if (step <= 1e-9 * angle) break;
+  }
+  return Math.sqrt(degrees) * Math.tan(angle);
 }
 
 /**

@@ -1,4 +1,5 @@
 // From sites' answers to what an analyst is told, for questions and for columns alike.
+import { gainOf } from "../auction/gain.js";
 import { sum } from "../sum.js";
 import type {
   Aim,
@@ -14,7 +15,7 @@ import type {
 } from "./analysis.js";
 import { spreadBetweenSites, testAgreement } from "./disagreement.js";
 import { type Group, type Reading, rangeOf, readGroups } from "./groups.js";
-import { clamp, type Found, findingOf, type Method, methodOf, TOO_FEW } from "./pooled.js";
+import { clamp, type Found, findingOf, type Method, methodOf, mostVariance, TOO_FEW } from "./pooled.js";
 import { quantileDifference } from "./quantiles.js";
 import { type Question, variableOf } from "./question.js";
 
@@ -40,6 +41,10 @@ interface Study<Site> {
   gain(site: Site): number;
   read(method: Method, sites: readonly Site[], weights: readonly number[]): Group[];
 }
+
+/** Outside a census, a level's gain does not depend on the rest of the menu. */
+const gainAt = ({ siteSd }: Aim, variance: number): number =>
+  gainOf({ levels: [variance], siteSd: siteSd ?? 0 }, variance);
 
 function weightsOf<Site>(study: Study<Site>, sites: readonly Site[]): number[] {
   const gains = sites.map(study.gain);
@@ -89,11 +94,12 @@ function differencesOf<Site>({ method, range }: Study<Site>, groups: readonly Gr
 
 /** The most that the standard deviation within a group can be, given its figure. Cells do not show the real one. */
 function sdSeen<Site>({ kind, sd, bounds }: Study<Site>, figures: readonly Figure[]): number | null {
-  const [low, high] = bounds ?? [0, 1];
-  const middles = figures.flatMap(({ promised }) => (promised ? clamp((low + high) / 2, promised) : []));
-  if (kind === "count" || middles.length === 0) return null;
+  const variances = figures.flatMap(({ promised }) =>
+    promised ? mostVariance(bounds ?? [0, 1], promised) : [],
+  );
+  if (kind === "count" || variances.length === 0) return null;
   if (kind === "quantile") return sd;
-  const most = Math.sqrt(Math.max(0, ...middles.map((middle) => (high - middle) * (middle - low))));
+  const most = Math.sqrt(Math.max(...variances));
   return kind === "mean" ? Math.min(sd, most) : most;
 }
 
@@ -145,7 +151,9 @@ function conclude<Site extends { name: string }>(study: Study<Site>, sites: read
       share: shares.length > 0 ? Math.max(1e-6, Math.min(...shares)) : null,
       sd: sdSeen(study, figures),
       siteSd:
-        comparable.length > 0 ? Math.max(...comparable.map(({ parts }) => spreadBetweenSites(parts))) : null,
+        comparable.length > 0
+          ? Math.max(...comparable.map(({ parts }) => Math.sqrt(spreadBetweenSites(parts).variance)))
+          : null,
     },
     disagreement: findDisagreement(),
     atBound: figures.find(({ atBound }) => atBound)?.atBound ?? null,
@@ -165,7 +173,7 @@ export function analyse(design: Design, sites: readonly SiteAnswer[]): Analysis 
     sd,
     bounds: kind !== "share" && variable?.kind === "number" ? [variable.low, variable.high] : null,
     range: rangeOf(question),
-    gain: ({ people, variance }) => (method.census ? people : 1 / (variance + method.siteVariance)),
+    gain: ({ people, variance }) => (method.census ? people : gainAt(design, variance)),
     read: (...among) => readGroups(design, ...among),
   };
   return conclude(study, sites);
@@ -182,14 +190,15 @@ export function analyseColumn(design: ColumnDesign, sites: readonly ColumnAnswer
       const noise = kind === "none" || rows < 1 ? 0 : Math.max(0, variance - populationVariance / rows);
       const laplace = kind === "laplace" ? noise ** 2 : 0;
       const residual = values[i]! - estimate;
-      return { weight: weights[i]!, presence: 1, residual, sampling: variance - noise, noise, laplace };
+      const sampling = variance - noise;
+      return { weight: weights[i]!, presence: 1, residual, sampling, allowance: sampling, noise, laplace };
     });
-    const pooled = among.length > 0 ? { estimate, parts } : null;
+    const pooled = among.length > 0 ? { estimate, bounds, parts } : null;
     const reading = { category: null, at: null, pooled, found: pooled && findingOf(method, range, pooled) };
     return [{ name: null, share: null, readings: [reading], points: null }];
   };
   const method = methodOf(design, false);
-  const gain = ({ variance }: ColumnAnswer): number => 1 / (variance + method.siteVariance);
+  const gain = ({ variance }: ColumnAnswer): number => gainAt(design, variance);
   const sd = Math.sqrt(populationVariance);
   return conclude({ aim: design, method, kind: "mean", sd, bounds, range, gain, read }, sites);
 }

@@ -1,10 +1,12 @@
 // Whether sites differ by more than sampling and noise explain, and by how much.
 import { chiSquaredTail, normalScore } from "../distributions.js";
 import { sum } from "../sum.js";
-import { leverages, type Part } from "./pooled.js";
+import { degreesAmong, leverages, type Part } from "./parts.js";
 
 /** Far beyond any doubt, and small enough to square. */
 const MOST_DEVIATIONS = 1e6;
+
+const MOMENT_STEPS = 4;
 
 interface Deviation {
   /** The site's residual in standard deviations, and how heavy that residual's tails are. */
@@ -54,10 +56,18 @@ export function testAgreement(
   return { pValue: chiSquaredTail(q, parts.length - 1), q, outlier };
 }
 
-/** The standard deviation between sites, by the method of moments (DerSimonian and Laird 1986). */
-export function spreadBetweenSites(parts: readonly Part[]): number {
-  const all = deviations(parts, 0);
-  const excess = sum(all.map(({ size, freedom }) => freedom * (size ** 2 - 1)));
-  const precision = sum(all.map((each) => each.freedom * each.precision));
-  return excess > 0 && precision > 0 ? Math.sqrt(excess / precision) : 0;
+/**
+ * τ²: the variance between sites at which their residuals are as large as expected (Paule and Mandel 1982).
+ * Each step is that of the method of moments, so the first is DerSimonian and Laird's estimate.
+ */
+export function spreadBetweenSites(parts: readonly Part[]): { variance: number; degrees: number } {
+  let variance = 0;
+  let all = deviations(parts, 0);
+  for (let step = 0; step < MOMENT_STEPS; step++) {
+    const excess = sum(all.map(({ size, freedom }) => freedom * (size ** 2 - 1)));
+    variance += excess / sum(all.map(({ freedom, precision }) => freedom * precision));
+    if (!(variance > 0 && variance < Infinity)) return { variance: 0, degrees: 1 };
+    all = deviations(parts, variance);
+  }
+  return { variance, degrees: degreesAmong(all.map(({ precision }) => precision)) };
 }

@@ -3,6 +3,7 @@
 import { sum } from "../sum.js";
 import type { Curve, Design, Interval, SiteAnswer } from "./analysis.js";
 import { cellNoiseVariance } from "./levels.js";
+import type { Part } from "./parts.js";
 import { clamp, type Found, findingOf, type Method, type Pooled } from "./pooled.js";
 import { crossing, interpolate, invertBand, rearranged } from "./quantiles.js";
 import { cellsPerGroup, classesOf, groupsOf, type Question, variableOf } from "./question.js";
@@ -57,10 +58,30 @@ function poolCount(holdings: readonly Holding[]): Pooled {
     presence: 1,
     residual: 0,
     sampling: 0,
+    allowance: 0,
     noise,
     laplace: isLaplace ? noise ** 2 : 0,
   }));
-  return { estimate: sum(holdings.map(({ people, running }) => people * running[1]!)), parts };
+  return {
+    estimate: sum(holdings.map(({ people, running }) => people * running[1]!)),
+    bounds: [0, Infinity],
+    parts,
+  };
+}
+
+/** Where a share counts only a few people, their number is lopsided. This many people² more allows for that. */
+const FEW_PEOPLE_VARIANCE = 2;
+
+function samplingOf(
+  { kind, sd }: Question,
+  share: number,
+  people: number,
+): Pick<Part, "sampling" | "allowance"> {
+  const guess = sd ** 2 / people;
+  if (kind === "mean") return { sampling: guess, allowance: guess };
+  const shown = (share * (1 - share)) / people;
+  const allowance = Math.max(guess, shown);
+  return { sampling: Math.min(allowance, shown + FEW_PEOPLE_VARIANCE / people ** 2), allowance };
 }
 
 /** The figure for the cells from `start` to `end`, which may fall inside a cell. */
@@ -70,8 +91,6 @@ function poolRatio(question: Question, holdings: readonly Holding[], start: numb
   const masses = holdings.map(({ running }) => interpolate(running, end) - running[start]!);
   const ratio = sum(holdings.map(({ weight }, i) => weight * masses[i]!)) / total;
   const share = clamp(ratio, [0, 1]);
-  // Unlike a mean, a share shows its own variance, which overrules a guess that is too low.
-  const variance = Math.max(question.sd ** 2, question.kind === "mean" ? 0 : share * (1 - share));
   const scale = (high - low) / total;
   const [inside, outside] = [(scale * (1 - share)) ** 2, (scale * share) ** 2];
   const parts = holdings.map(({ weight, people, noise, isLaplace, running }, i) => {
@@ -80,12 +99,12 @@ function poolRatio(question: Question, holdings: readonly Holding[], start: numb
       weight,
       presence: running.at(-1)! / total,
       residual: scale * (masses[i]! - ratio * running.at(-1)!),
-      sampling: variance / (people * total),
+      ...samplingOf(question, share, people * total),
       noise: noise * (cellsInside * inside + cellsOutside * outside),
       laplace: isLaplace ? cellsInside * (noise * inside) ** 2 + cellsOutside * (noise * outside) ** 2 : 0,
     };
   });
-  return { estimate: low + (high - low) * ratio, parts };
+  return { estimate: low + (high - low) * ratio, bounds: [low, high], parts };
 }
 
 function readQuantiles(

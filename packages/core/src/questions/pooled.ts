@@ -2,24 +2,13 @@
 import { heavyMultiplier, normalMultiplier, studentMultiplier } from "../distributions.js";
 import { sum } from "../sum.js";
 import type { Aim, Finding, Interval } from "./analysis.js";
-
-/** What one site brings to a figure, in the figure's units. */
-export interface Part {
-  /** ωᵢ. */
-  weight: number;
-  /** The share of the site's people who count towards the figure, as a multiple of the pooled share. */
-  presence: number;
-  /** g·yᵢ: how far the site lies from the pooled figure, times its presence. */
-  residual: number;
-  /** The variance of the residual from sampling, at a presence of 1, and from noise. */
-  sampling: number;
-  noise: number;
-  /** The sum of the squared variances of the Laplace draws in that noise, which sets how heavy its tails are. */
-  laplace: number;
-}
+import { spreadBetweenSites } from "./disagreement.js";
+import { degreesAmong, leverages, type Part, partsOfDifference, sumOfSquares } from "./parts.js";
 
 export interface Pooled {
   estimate: number;
+  /** What every site's true figure lies between. */
+  bounds: Interval;
   parts: Part[];
 }
 
@@ -37,44 +26,72 @@ export const methodOf = ({ confidence, siteSd }: Aim, census: boolean): Method =
   siteVariance: census ? 0 : (siteSd ?? 0) ** 2,
 });
 
+/** Each step at least halves what is left to the width at which the spread and its room agree. */
+const WIDENING_STEPS = 8;
+
 export const clamp = (value: number, [low, high]: Interval): number => Math.min(high, Math.max(low, value));
 
-/** How much of the figure rests on each site. It is the weight, unless the group is commoner at some sites. */
-export function leverages(parts: readonly Part[]): number[] {
-  const amounts = parts.map(({ weight, presence }) => weight * Math.max(0, presence));
-  const total = sum(amounts);
-  return amounts.map((amount) => amount / total);
+/** The most variance that values between the bounds can have, if their mean is in the interval (Bhatia and Davis). */
+export function mostVariance(bounds: Interval, interval: Interval): number {
+  const [low, high] = bounds;
+  const mean = clamp(clamp((low + high) / 2, interval), bounds);
+  return (high - mean) * (mean - low);
 }
 
-/** How far the figure moves when each site is left out, and the degrees of freedom of those moves. */
-function leaveOneOut({ parts }: Pooled): { moves: number[]; degrees: number } {
-  const leverage = leverages(parts);
-  return {
-    moves: parts.map(({ weight, residual }, i) => (weight * residual) / Math.max(1e-9, 1 - leverage[i]!)),
-    degrees: Math.max(1, 1 / sum(leverage.map((each) => each * each)) - 1),
+/** Half the width of the interval from leaving out each site in turn, for a figure or for its excess over another. */
+function jackknifeWidth(confidence: number, pooled: Pooled, from?: Pooled): number {
+  const leaveOut = ({ parts }: Pooled): { moves: number[]; degrees: number } => {
+    const leverage = leverages(parts);
+    return {
+      moves: parts.map(({ weight, residual }, i) => (weight * residual) / Math.max(1e-9, 1 - leverage[i]!)),
+      degrees: degreesAmong(leverage),
+    };
   };
+  const [own, other] = [leaveOut(pooled), from && leaveOut(from)];
+  const moves = own.moves.map((move, i) => move - (other?.moves[i] ?? 0));
+  const t = studentMultiplier(confidence, Math.min(own.degrees, other?.degrees ?? Infinity));
+  return t * Math.sqrt((1 - 1 / moves.length) * sumOfSquares(moves));
 }
 
-/** Half the widths of the promised interval and of the one to show, for a figure or for its excess over another. */
+/**
+ * Half the width that the variance seen between sites implies, given the half-width without it. Leaving out a light
+ * site hardly moves the figure, yet it shows as well as any how far sites differ.
+ */
+function modelledWidth(confidence: number, parts: readonly Part[], within: number, level?: Pooled): number {
+  const { variance, degrees } = spreadBetweenSites(parts);
+  if (variance === 0) return within;
+  const between =
+    studentMultiplier(confidence, degrees) * Math.sqrt(variance * sumOfSquares(leverages(parts)));
+  let width = Math.hypot(within, between);
+  if (!level) return width;
+  // Sites that happen to lie near a bound have little room to differ, so the spread is taken where it could be most.
+  const estimate = clamp(level.estimate, level.bounds);
+  const room = (reach: number): number => mostVariance(level.bounds, [estimate - reach, estimate + reach]);
+  for (let step = 0; step < WIDENING_STEPS && room(within) > 0; step++) {
+    width = Math.hypot(within, between * Math.sqrt(room(width) / room(within)));
+  }
+  return width;
+}
+
+/** Half the widths of the promised interval and of the one to show. */
 function halfWidths(method: Method, pooled: Pooled, from?: Pooled): { promised: number; shown: number } {
   const { census, confidence, z } = method;
-  const parts = from ? [...pooled.parts, ...from.parts] : pooled.parts;
-  const noise = sum(parts.map((part) => part.weight ** 2 * part.noise));
+  const parts = from ? partsOfDifference(pooled.parts, from.parts) : pooled.parts;
+  const pooledVariance = (of: (part: Part) => number): number =>
+    sum(parts.map((part) => part.weight ** 2 * of(part)));
   if (census) {
-    const heaviness = sum(parts.map((part) => part.weight ** 4 * part.laplace)) / noise / noise;
+    const noise = pooledVariance((part) => part.noise);
+    const heaviness = pooledVariance(({ weight, laplace }) => weight ** 2 * laplace) / noise / noise;
     const width = noise > 0 ? heavyMultiplier(z, heaviness) * Math.sqrt(noise) : 0;
     return { promised: width, shown: width };
   }
   // What shifts a whole site cancels in a difference.
-  const between = from ? 0 : method.siteVariance;
-  const promised =
-    z * Math.sqrt(noise + sum(parts.map((part) => part.weight ** 2 * (part.sampling + between))));
-  const sites = pooled.parts.length;
-  if (sites === 1) return { promised, shown: promised };
-  const [own, other] = [leaveOneOut(pooled), from && leaveOneOut(from)];
-  const squares = sum(own.moves.map((move, i) => (move - (other?.moves[i] ?? 0)) ** 2));
-  const t = studentMultiplier(confidence, Math.min(own.degrees, other?.degrees ?? Infinity));
-  return { promised, shown: Math.max(promised, t * Math.sqrt(((sites - 1) / sites) * squares)) };
+  const planned = from ? 0 : method.siteVariance;
+  const promised = z * Math.sqrt(pooledVariance(({ allowance, noise }) => allowance + noise + planned));
+  if (parts.length === 1) return { promised, shown: promised };
+  const within = z * Math.sqrt(pooledVariance(({ sampling, noise }) => sampling + noise));
+  const modelled = modelledWidth(confidence, parts, within, from ? undefined : pooled);
+  return { promised, shown: Math.max(promised, jackknifeWidth(confidence, pooled, from), modelled) };
 }
 
 export const TOO_FEW: Finding = {

@@ -1,0 +1,32 @@
+import { DEFAULT_CONFIDENCE, type Design, type Interval, type Question } from "#core";
+
+export const scaled = (rounds: number): number => Math.ceil(rounds * Number(process.argv[2] ?? 1));
+
+/** The rounds of one figure. `rate` leaves out those that said "too few people". */
+export class Coverage {
+  rounds = 0;
+  answered = 0;
+  private covered = 0;
+
+  add(interval: Interval | null | undefined, truth: number): void {
+    this.rounds++;
+    if (!interval) return;
+    this.answered++;
+    // A census's truth can be a bound exactly, but for rounding.
+    this.covered += Number(interval[0] - 1e-12 <= truth && truth <= interval[1] + 1e-12);
+  }
+
+  get rate(): number {
+    return this.covered / this.answered;
+  }
+}
+
+export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+export const designOf = (question: Question, siteSd: number, censusPeople: number | null): Design => ({
+  question,
+  margin: 1,
+  confidence: DEFAULT_CONFIDENCE,
+  siteSd,
+  censusPeople,
+});
