@@ -4,12 +4,14 @@ import { SeededRandom } from "../../test/support/seeded-random.js";
 import { reportTarget } from "../measure.js";
 import type { Market, Row } from "./real-sites.js";
 import { type Bidder, runRound, type Site, siteOf } from "./rounds.js";
-import { Coverage, designOf, percent, scaled } from "./scoring.js";
+import { Coverage, designOf, MOST_EXTENSION, percent, scaled } from "./scoring.js";
 import { type Target, type Trial, trialsOf } from "./trials.js";
+
+const [LEAST, MOST] = [0.94, 0.96];
 
 const SITE_COUNTS = [1, 3, 10];
 /** In each market. */
-const ROUNDS = scaled(1500);
+const ROUNDS = scaled(800);
 /** What a provider spends at an even share of a census's target. */
 const EPSILON = 2;
 
@@ -52,18 +54,19 @@ async function censuses(
 }
 
 export async function benchCensus(markets: readonly Market[]): Promise<void> {
-  console.log(
-    `\nA census where price follows the answer: ${markets.length * ROUNDS} rounds a row, over the three markets.`,
-  );
+  console.log(`\nA census where price follows the answer, over the three markets.`);
   for (const [at, { targets }] of trialsOf(markets[0]!).entries()) {
     for (const count of SITE_COUNTS) {
       const coverages = targets.map(() => new Coverage());
-      for (const market of markets) await censuses(market, trialsOf(market)[at]!, count, coverages);
+      for (let pass = 0; pass < MOST_EXTENSION; pass++) {
+        for (const market of markets) await censuses(market, trialsOf(market)[at]!, count, coverages);
+        if (!coverages.some((each) => each.isCloseTo(LEAST) || each.isCloseTo(MOST))) break;
+      }
       for (const [i, { rate, answered, rounds }] of coverages.entries()) {
         const { name } = targets[i]!;
-        const [target, most] = name === "median" ? ["94% or more", 1] : ["94% to 96%", 0.96];
-        const figure = `${name}, ${plural(count, "site")}: ${percent(rate)} (too few to say in ${percent(1 - answered / rounds)})`;
-        reportTarget(figure, target, rate >= 0.94 && rate <= most);
+        const [target, most] = name === "median" ? ["94% or more", 1] : ["94% to 96%", MOST];
+        const figure = `${name}, ${plural(count, "site")}: ${percent(rate)} of ${answered} (too few to say in ${percent(1 - answered / rounds)})`;
+        reportTarget(figure, target, rate >= LEAST && rate <= most);
       }
     }
   }

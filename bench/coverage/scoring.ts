@@ -19,7 +19,15 @@ export class Coverage {
   get rate(): number {
     return this.covered / this.answered;
   }
+
+  /** Whether the rate is within two standard errors of a limit, so that chance could decide the verdict. */
+  isCloseTo(limit: number): boolean {
+    return Math.abs(this.rate - limit) < 2 * Math.sqrt((limit * (1 - limit)) / this.answered);
+  }
 }
+
+/** A row that is close to its target runs on, for up to this many times its rounds. */
+export const MOST_EXTENSION = 8;
 
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 

@@ -60,13 +60,19 @@ export function groupsOf(shape: Shape): (string | null)[] {
   return by ? classesOf(shape, by) : [null];
 }
 
-export function cellsPerGroup(shape: Shape): number {
-  if (shape.kind === "count") return 1;
-  return shape.kind === "mean" ? 2 : classesOf(shape, variableOf(shape, shape.variable)!).length;
+function classCount(shape: Shape, name: string | null): number {
+  const variable = variableOf(shape, name);
+  if (!variable) return 1;
+  return variable.kind === "number"
+    ? shape.bins!.length - 1
+    : passingCategories(variable, shape.where).length;
 }
 
+export const cellsPerGroup = (shape: Shape): number =>
+  shape.kind === "mean" ? 2 : classCount(shape, shape.variable);
+
 /** Cells are laid out group after group. */
-export const cellCount = (shape: Shape): number => groupsOf(shape).length * cellsPerGroup(shape);
+export const cellCount = (shape: Shape): number => classCount(shape, shape.by) * cellsPerGroup(shape);
 
 const rises = (values: readonly number[]): boolean =>
   values.every((value, i) => i === 0 || value > values[i - 1]!);
