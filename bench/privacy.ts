@@ -29,14 +29,11 @@ for (const noise of NOISES) {
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 for (const [name, market] of Object.entries(MARKETS)) {
   for (const noise of NOISES) {
-    const { biasZ, varianceRatio, coverage, coverageAcrossSites, disagreementRate } = await simulateRounds(
-      { ...market, noise },
-      ROUNDS,
-      1,
-    );
+    const { biasZ, varianceRatio, coverage, coverageAcrossSites, widening, disagreementRate } =
+      await simulateRounds({ ...market, noise }, ROUNDS, 1);
     console.log(
       `${name}, ${noise}: bias ${biasZ.toFixed(1)} standard errors, variance ${varianceRatio.toFixed(3)} of the reported, ` +
-        `coverage ${percent(coverage)} as promised and ${percent(coverageAcrossSites)} as shown`,
+        `coverage ${percent(coverage)} as promised and ${percent(coverageAcrossSites)} as shown, at ${widening.toFixed(2)} times the width`,
     );
     if (market.providers * market.demand <= 1) continue;
     const met = Math.abs(disagreementRate - 0.01) <= 0.003;

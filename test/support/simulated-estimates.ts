@@ -22,6 +22,8 @@ export interface Accuracy {
   /** How often the promised interval holds the truth, and how often the one across sites does. */
   coverage: number;
   coverageAcrossSites: number;
+  /** The mean width of the one across sites, as a multiple of the promised. */
+  widening: number;
   disagreementRate: number;
 }
 
@@ -31,7 +33,7 @@ export async function simulateRounds(scenario: Scenario, rounds: number, seed: n
   const random = new SeededRandom(seed);
   const domain: Domain = { bounds: [0, 1], populationVariance: proportion * (1 - proportion) };
   const levels = scenario.levels.map((multiple) => (multiple * domain.populationVariance) / rows);
-  const totals = { error: 0, variance: 0, ratio: 0, covered: 0, coveredAcross: 0, disagreed: 0 };
+  const totals = { error: 0, variance: 0, ratio: 0, covered: 0, coveredAcross: 0, widening: 0, disagreed: 0 };
 
   for (let round = 0; round < rounds; round++) {
     const bids = Array.from({ length: providers }, (_, i) => {
@@ -60,6 +62,7 @@ export async function simulateRounds(scenario: Scenario, rounds: number, seed: n
     totals.ratio += (estimate - proportion) ** 2 / variance;
     totals.covered += Number(interval[0] <= proportion && proportion <= interval[1]);
     totals.coveredAcross += Number(Math.abs(estimate - proportion) <= figures[0]!.margin!);
+    totals.widening += figures[0]!.margin! / (interval[1] - estimate);
     totals.disagreed += Number(disagreement !== null);
   }
   return {
@@ -67,6 +70,7 @@ export async function simulateRounds(scenario: Scenario, rounds: number, seed: n
     varianceRatio: totals.ratio / rounds,
     coverage: totals.covered / rounds,
     coverageAcrossSites: totals.coveredAcross / rounds,
+    widening: totals.widening / rounds,
     disagreementRate: totals.disagreed / rounds,
   };
 }

@@ -160,6 +160,14 @@ test("a column's promised interval is pool's, and with equal levels the one acro
   expect(bySite[1]).toMatchObject({ site: "s1", estimate: 300, margin: expect.closeTo(2 * Z_95, 10) });
 });
 
+test("light sites that lie far apart widen the interval, although leaving one out moves nothing", () => {
+  const margin = (...light) =>
+    analyseColumn(column, columnSites([300, 300, 300, 300, ...light], [4, 4, 4, 4, 400, 400])).figures[0]
+      .margin;
+  expect(margin(300, 300)).toBeCloseTo(Z_95, 1);
+  expect(margin(200, 400)).toBeGreaterThan(10);
+});
+
 test("the margin allows for floating point and no more", () => {
   const at = (variance) => analyseColumn(column, columnSites([300], [variance * varianceForMargin(2, 0.95)]));
   expect(at(1 + 1e-12)).toMatchObject({ basis: "one site", marginMet: true });
@@ -198,6 +206,14 @@ test("with many figures under Laplace noise, sites that agree set off the warnin
   const alarms = rounds.filter(({ disagreement }) => disagreement).length;
   expect(alarms).toBeGreaterThan(2);
   expect(alarms).toBeLessThan(32);
+});
+
+test("a rare category, of which a site has a person or two by chance, is no disagreement", () => {
+  const design = designOf({ kind: "share", variable: "sex" });
+  const site = (males) => Array.from({ length: 500 }, (_, i) => ({ sex: Number(i < males) }));
+  const disagreement = (...males) => analyse(design, answers(design, males.map(site), 1000)).disagreement;
+  expect(disagreement(0, 0, 4, 0, 0)).toBeNull();
+  expect(disagreement(0, 0, 25, 0, 0)).toMatchObject({ site: "s2" });
 });
 
 const expectFinite = (analysis) =>

@@ -5,7 +5,6 @@ import { foldName, quote } from "../errors/text.js";
 import {
   boundSchema,
   categorySchema,
-  findVariable,
   listOf,
   MAX_CATEGORIES,
   requireVariable,
@@ -69,22 +68,23 @@ const OPERATOR = /[<>!=]=|[<>=]|(?<=\s)in(?=\s)/gi;
 const LIST_ITEM = /(?:^|,)(\s*"(?:[^"]|"")*"\s*(?=,|$)|[^,]*)/g;
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-function readValue(written: string, variable: Variable): string | number {
-  const text = written.trim();
-  const bare = /^(["']).*\1$/.test(text) ? text.slice(1, -1).replaceAll('""', '"') : text;
-  if (variable.kind === "number") return DECIMAL.test(bare) ? Number(bare) : bare;
-  const named = (name: string): string | undefined => {
-    const folded = foldName(name);
-    return variable.categories.find((category) => foldName(category) === folded);
-  };
-  return named(bare) ?? named(text) ?? bare;
+/** What cannot be read stays as it was written, for `conditionFault` to name. */
+function readValues(written: readonly string[], variable: Variable): (string | number)[] {
+  const categories = variable.kind === "category" ? variable.categories : [];
+  const spelling = new Map(categories.map((category) => [foldName(category), category]));
+  return written.map((text) => {
+    const bare = /^(["']).*\1$/.test(text) ? text.slice(1, -1).replaceAll('""', '"') : text;
+    if (variable.kind === "number") return DECIMAL.test(bare) ? Number(bare) : bare;
+    return spelling.get(foldName(bare)) ?? spelling.get(foldName(text)) ?? bare;
+  });
 }
 
 export function parseCondition(text: string, dictionary: readonly Variable[]): Condition {
   // A name may hold the word "in", and a category any operator, so the split is the one after a known name.
-  const splits = [...text.slice(0, 200).matchAll(OPERATOR)];
+  const splits = [...text.slice(0, 100).matchAll(OPERATOR)];
+  const names = new Set(dictionary.map(({ name }) => foldName(name)));
   const split =
-    splits.findLast(({ index }) => findVariable(dictionary, text.slice(0, index))) ??
+    splits.findLast(({ index }) => names.has(foldName(text.slice(0, index)))) ??
     splits.find(([operator]) => operator.toLowerCase() !== "in") ??
     splits[0];
   const rest = split ? text.slice(split.index + split[0].length).trim() : "";
@@ -95,10 +95,10 @@ export function parseCondition(text: string, dictionary: readonly Variable[]): C
   }
   const variable = requireVariable(dictionary, text.slice(0, split.index).trim());
   const operator = split[0].toLowerCase().replace("==", "=") as Condition["operator"];
-  const written = operator === "in" ? [...rest.matchAll(LIST_ITEM)].map((item) => item[1]!) : [rest];
+  const written = operator === "in" ? [...rest.matchAll(LIST_ITEM)].map((item) => item[1]!.trim()) : [rest];
   if (written.length > MAX_CATEGORIES)
     throw invalidInput(`A condition lists at most ${MAX_CATEGORIES} values.`);
-  const values = [...new Set(written.map((each) => readValue(each, variable)))];
+  const values = [...new Set(readValues(written, variable))];
   const condition = { variable: variable.name, operator, values };
   const fault = conditionFault(condition, variable);
   if (fault) throw invalidInput(fault);

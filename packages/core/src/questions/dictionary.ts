@@ -80,8 +80,10 @@ export const dictionarySchema = listOf(variableSchema, MAX_VARIABLES, "variables
     ),
 );
 
-export const findVariable = (dictionary: readonly Variable[], name: string): Variable | undefined =>
-  dictionary.find((variable) => foldName(variable.name) === foldName(name));
+export function findVariable(dictionary: readonly Variable[], name: string): Variable | undefined {
+  const folded = foldName(name);
+  return dictionary.find((variable) => foldName(variable.name) === folded);
+}
 
 export function requireVariable(dictionary: readonly Variable[], name: string): Variable {
   const variable = findVariable(dictionary, name);
