@@ -18,18 +18,23 @@ export const COST_MODELS = {
   "already sorted": (_, share, levels) => levels.map((level) => (1 + 99 * share) / level ** 1.5),
 } satisfies Record<string, CostModel>;
 
+export const LEVELS = {
+  arbitrary: Array.from({ length: 8 }, (_, j) => 1.7 ** j),
+  /** Their precisions are whole multiples of one unit. */
+  whole: [40, 24, 14, 8, 5, 3, 2, 1].map((units) => 40 / units),
+};
+
 /** The target asks for 30% of the precision on offer. */
 export function benchMatrix(
   providers: number,
   model: CostModel,
-  levelCount = 8,
+  levels = LEVELS.arbitrary,
   seed = 1,
 ): [TermsInput, Float64Array] {
   const random = new SeededRandom(seed);
-  const levels = Array.from({ length: levelCount }, (_, j) => 1.7 ** ((8 * j) / levelCount));
-  const costs = new Float64Array(providers * levelCount);
+  const costs = new Float64Array(providers * levels.length);
   for (let row = 0; row < providers; row++)
-    costs.set(model(random, row / providers, levels), row * levelCount);
+    costs.set(model(random, row / providers, levels), row * levels.length);
   return [{ levels, targetVariance: 1 / (0.3017 * providers) }, costs];
 }
 

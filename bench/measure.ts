@@ -22,6 +22,8 @@ export async function medianMs(runs: number, work: () => unknown): Promise<numbe
   return median(times);
 }
 
+export const ms = (value: number): string => `${Number(value.toPrecision(3))} ms`;
+
 export const peakMemoryMiB = (): number => Math.round(process.resourceUsage().maxRSS / 1024);
 
 /** Prints a figure beside its target, and makes the benchmark exit non-zero if it is missed. */

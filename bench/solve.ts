@@ -7,9 +7,7 @@ import { fileURLToPath } from "node:url";
 import { assert, toMatrixSolution } from "#core";
 import { loadHighs, parseMatrix, solve, solveLp, solveMatrix } from "#core/solver";
 import { asAuction, benchMatrix, COST_MODELS } from "./auctions.js";
-import { elapsedMs, machine, median, medianMs, peakMemoryMiB, reportTarget } from "./measure.js";
-
-const ms = (value: number): string => `${Number(value.toPrecision(3))} ms`;
+import { elapsedMs, machine, median, medianMs, ms, peakMemoryMiB, reportTarget } from "./measure.js";
 
 async function againstHighs(): Promise<void> {
   const [terms, costs] = benchMatrix(1000, COST_MODELS.convex);
@@ -20,6 +18,7 @@ async function againstHighs(): Promise<void> {
     problem,
     solveLp(highs, problem, () => {}),
   );
+  const firstMs = await elapsedMs(() => solveMatrix(terms, costs));
   const { payments } = await solveMatrix(terms, costs);
   assert(
     payments.every((payment, row) => Math.abs(payment - reference.payments[row]!) < 1e-6),
@@ -30,7 +29,7 @@ async function againstHighs(): Promise<void> {
   const objectMs = await medianMs(1001, () => solve(auction));
   const speedup = Math.round(highsMs / matrixMs);
   reportTarget(
-    `1,000 providers: HiGHS ${ms(highsMs)}, solveMatrix ${ms(matrixMs)}, ${speedup}×`,
+    `1,000 providers: HiGHS in WebAssembly ${ms(highsMs)}, solveMatrix ${ms(matrixMs)} (first call ${ms(firstMs)}), ${speedup}×`,
     "2,000×",
     speedup >= 2000,
   );
@@ -51,7 +50,7 @@ async function againstSort(): Promise<void> {
   }
   const ratio = median(solveTimes) / median(sortTimes);
   const times = `sort ${ms(median(sortTimes))}, solveMatrix ${ms(median(solveTimes))}`;
-  reportTarget(`1,000,000 providers: ${times}, ratio ${ratio.toFixed(2)}`, "1", ratio <= 1);
+  reportTarget(`1,000,000 providers: ${times}, ratio ${ratio.toFixed(2)}`, "0.5", ratio <= 0.5);
   reportTarget(`  peak memory of this process: ${peakMemoryMiB()} MiB`, "1,024 MiB", peakMemoryMiB() < 1024);
 }
 

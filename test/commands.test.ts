@@ -117,6 +117,23 @@ test("solve prints a plain table, in which a name cannot steer the terminal", as
   expect(stdout).not.toContain("\x1b");
 });
 
+test("solve and plan take the spread between sites", async () => {
+  const flags = [scratchFile(SHEET), "--target-variance", 2, "--site-sd", 1.5, "--guarantee", "exact"];
+  const solution = await solve({ ...AUCTION, targetVariance: 2, siteSd: 1.5, guarantee: "exact" });
+  expect(solution.worstCaseVariance).toBeCloseTo(1 / (1 / 3.25 + 2 / 6.25), 12);
+  expect(await cliJson(["solve", ...flags])).toEqual(solution);
+  const { guarantees } = await cliJson(["plan", ...flags]);
+  expect(guarantees.at(-1).expectedPayment).toBe(solution.expectedPayment);
+});
+
+test("solve says when exact would have paid clearly less", async () => {
+  const flags = ["solve", scratchFile(SHEET), "--target-variance", 2];
+  const { expectedPayment } = await cliJson([...flags, "--guarantee", "exact"]);
+  expect((await cli(flags)).stdout).toContain(
+    `--guarantee exact meets the same target for ${expectedPayment},`,
+  );
+});
+
 test("every figure in a plan is what solve gives for those terms", async () => {
   const plan = await cliJson([
     "plan",

@@ -44,8 +44,8 @@ export function verifyAllocation(state: RoundState, optimum: Solution): void {
       ),
     ),
   );
-  const { required, slack } = requirement(terms, bidders.length);
-  const gap = required - gain;
+  const { slack } = requirement(terms, bidders.length);
+  const gap = optimum.requiredPrecision - gain;
   const shortfall = gap > 2 * slack ? gap : 0;
   expect(
     shortfall === 0 || terms.reservePrice !== null,

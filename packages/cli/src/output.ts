@@ -1,5 +1,5 @@
 // Results go to stdout and everything else to stderr. Nothing is styled or redrawn unless it is a terminal.
-import { printable } from "#core";
+import { type ExactHint, printable } from "#core";
 
 export const printJson = (value: unknown): void => console.log(JSON.stringify(value));
 
@@ -30,6 +30,13 @@ export function facts(pairs: [label: string, value: string][]): string {
   return pairs.map(([label, value]) => `${label.padEnd(width)}  ${printable(value)}`).join("\n");
 }
 
+export const describeExactHint = (
+  { strictPayment, exactPayment }: ExactHint,
+  money: (amount: number) => string,
+): string =>
+  `--guarantee exact meets the same target for ${money(exactPayment)}, ` +
+  `which is ${Math.floor(100 * (1 - exactPayment / strictPayment))}% less.`;
+
 const QUIET_MS = 1000;
 const PIPED_INTERVAL_MS = 5000;
 
@@ -53,4 +60,4 @@ export async function withProgress<T>(work: (show: (text: string) => void) => Pr
 export const solverProgress =
   (show: (text: string) => void) =>
   (solved: number, total: number): void =>
-    show(`HiGHS has solved ${solved} of ${total} programs`);
+    show(`Solved ${solved} of ${total} programs`);

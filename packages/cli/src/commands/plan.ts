@@ -14,7 +14,6 @@ import {
   significantUp,
   summarise,
   type Terms,
-  withTargetVariance,
 } from "#core";
 import {
   allocate,
@@ -29,11 +28,11 @@ import {
 } from "#core/solver";
 import type { AuctionFile } from "#tables";
 import { openTextFile } from "#tables";
-import { readAuction } from "../auction-input.js";
+import { type AuctionFlags, givenTerms, readAuction } from "../auction-input.js";
 import { bold, printJson, solverProgress, table, withProgress } from "../output.js";
-import { type DecimalFlag, type JsonFlag, type TermFlags, termsFrom } from "../program/options.js";
+import type { JsonFlag } from "../program/options.js";
 
-type Flags = TermFlags & DecimalFlag & JsonFlag;
+type Flags = AuctionFlags & JsonFlag;
 
 const CURVE_POINTS = 9;
 const EXACT_PATIENCE_MS = 60_000;
@@ -111,7 +110,7 @@ async function readEarlierRound(path: string, flags: Flags): Promise<AuctionFile
   const { announcement, bidders } = await auditFile(path);
   const bids = [...bidders.values()].map(({ bid }) => ({ provider: bid.sender, costs: bid.costs }));
   return {
-    auction: { ...announcement.terms, reservePrice: null, ...withTargetVariance(termsFrom(flags)), bids },
+    auction: { ...announcement.terms, reservePrice: null, ...givenTerms(flags), bids },
   };
 }
 
@@ -141,7 +140,7 @@ function compareGuarantees(given: Problem, priced: (price: Price) => Priced): Pr
       if (!signal.aborted) throw error;
       return {
         guarantee,
-        error: { code: "SOLVER_FAILED", message: "HiGHS needs more than a minute for these bids." },
+        error: { code: "SOLVER_FAILED", message: "The solver needs more than a minute for these bids." },
       };
     }
   };

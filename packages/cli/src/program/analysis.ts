@@ -10,6 +10,11 @@ import {
   populationVarianceOption,
 } from "./options.js";
 
+const siteSdOption = (): Option =>
+  new Option("--site-sd <TAU>", "the standard deviation of the sites' true values (default: 0)")
+    .argParser(flag.number)
+    .helpGroup("Terms:");
+
 export function addAnalysisCommands(program: Command): void {
   addTermOptions(
     program
@@ -45,11 +50,14 @@ export function addAnalysisCommands(program: Command): void {
         "an auction in JSON, or bids in CSV: a row for each provider, a column for each level",
       )
       .addOption(
-        new Option("--solver <name>", "the solver for the LP").choices(["fast", "highs"]).default("fast"),
+        new Option("--solver <name>", "noisebid's own solver, or HiGHS to check it")
+          .choices(["fast", "highs"])
+          .default("fast"),
       )
       .addOption(decimalOption())
       .addOption(jsonOption()),
   )
+    .addOption(siteSdOption())
     .addHelpText("after", example("noisebid solve bids.csv --margin 1.5 --budget 200"))
     .action(async (file, flags) => (await import("../commands/solve.js")).solve(file, flags));
 
@@ -61,6 +69,7 @@ export function addAnalysisCommands(program: Command): void {
       .addOption(decimalOption())
       .addOption(jsonOption()),
   )
+    .addOption(siteSdOption())
     .addHelpText("after", example("noisebid plan round/transcript.jsonl --margin 0.5 --budget 200"))
     .action(async (file, flags) => (await import("../commands/plan.js")).plan(file, flags));
 

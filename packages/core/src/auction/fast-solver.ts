@@ -1,5 +1,8 @@
 // The LP is a multiple-choice knapsack relaxation, so greed solves it: see docs/mechanism.md.
+
+import { buildHulls } from "./hulls.js";
 import { type Allocation, costAt, type Problem, totalGain } from "./problem.js";
+import { screen } from "./screening.js";
 import { Supply } from "./supply.js";
 
 /** Gain that the optimum leaves unbought, from one provider at one price. */
@@ -19,7 +22,7 @@ interface Purchase extends Omit<Allocation, "contributions"> {
 
 /** Solves a feasible LP, and every LP with one provider removed, in expected linear time. */
 export function solveFast(problem: Problem): Allocation {
-  const supply = new Supply(problem);
+  const supply = supplyOf(problem);
   const { excess, leftover, ...purchase } = buyCheapest(problem, supply);
   const standby = new Standby(problem, [...leftover, ...nextOffers(problem, supply)]);
 
@@ -46,12 +49,17 @@ export function solveFast(problem: Problem): Allocation {
 }
 
 /** The LP's solution alone, with no payments. */
-export const relax = (problem: Problem): Purchase => buyCheapest(problem, new Supply(problem));
+export const relax = (problem: Problem): Purchase => buyCheapest(problem, supplyOf(problem));
+
+function supplyOf(problem: Problem): Supply {
+  const screening = screen(problem, (sample) => relax(sample).clearingPrice);
+  return new Supply(problem, buildHulls(problem, screening));
+}
 
 function buyCheapest(problem: Problem, supply: Supply): Purchase {
   const { hulls } = supply;
   const { required, slack, terms } = problem;
-  const rungs = hulls.cheapestRungs.slice();
+  const rungs = hulls.startRungs.slice();
   const whole: Purchase = { rungs, lottery: null, shortfall: 0, clearingPrice: 0, excess: 0, leftover: [] };
 
   const missing = required - totalGain(problem, rungs);

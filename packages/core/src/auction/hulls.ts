@@ -1,12 +1,13 @@
 import { costAt, PRICE_TIE, type Problem } from "./problem.js";
+import type { Screening } from "./screening.js";
 
 /**
  * Every menu's lower convex hull in (gain, cost), as steps up from its cheapest outcome.
  * A provider's steps have consecutive ids, and their prices never fall.
  */
 export interface Hulls {
-  /** Each provider's cheapest rung: the least precise one, where several cost the same. */
-  cheapestRungs: Uint8Array;
+  /** Each provider's cheapest rung, the least precise where several cost the same; or the one it was settled on. */
+  startRungs: Uint8Array;
   stepCount: number;
   /** By step: its cost for a unit of gain, its provider, and the rungs that it joins. */
   prices: Float64Array;
@@ -16,12 +17,13 @@ export interface Hulls {
 }
 
 /** Steps dearer than the reserve price are left out, since a shortfall would always replace them. */
-export function buildHulls(problem: Problem): Hulls {
-  const { providers, gains } = problem;
+export function buildHulls(problem: Problem, screening: Screening | null = null): Hulls {
+  const { gains } = problem;
+  const count = screening?.undecided.length ?? problem.providers;
   const rungCount = gains.length;
-  const capacity = problem.costs.length;
+  const capacity = count * (rungCount - 1);
   const priceLimit = (problem.terms.reservePrice ?? Infinity) * (1 + PRICE_TIE);
-  const cheapestRungs = new Uint8Array(providers);
+  const startRungs = screening?.rungs ?? new Uint8Array(count);
   const prices = new Float64Array(capacity);
   const owners = new Uint32Array(capacity);
   const fromRungs = new Uint8Array(capacity);
@@ -29,13 +31,14 @@ export function buildHulls(problem: Problem): Hulls {
   const menu = new Float64Array(rungCount);
   let end = 0;
 
-  for (let provider = 0; provider < providers; provider++) {
+  for (let at = 0; at < count; at++) {
+    const provider = screening === null ? at : screening.undecided[at]!;
     let cheapest = 0;
     for (let rung = 0; rung < rungCount; rung++) {
       menu[rung] = costAt(problem, provider, rung);
       if (menu[rung]! < menu[cheapest]!) cheapest = rung;
     }
-    cheapestRungs[provider] = cheapest;
+    startRungs[provider] = cheapest;
 
     const start = end;
     let top = cheapest;
@@ -57,5 +60,5 @@ export function buildHulls(problem: Problem): Hulls {
     }
     while (end > start && prices[end - 1]! > priceLimit) end--;
   }
-  return { cheapestRungs, stepCount: end, prices, owners, fromRungs, toRungs };
+  return { startRungs, stepCount: end, prices, owners, fromRungs, toRungs };
 }

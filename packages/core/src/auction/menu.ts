@@ -11,12 +11,14 @@ const NOISE_ROOM = 1.05;
 /** With this much more on offer than is needed, providers have to compete. */
 const COMPETITION = 1.5;
 
-/** Neighbouring levels differ in gain by about this factor, unless that takes too many levels. */
-const LEVEL_RATIO = 1.25;
+/** Every bid carries a cost for each level, and more than this saves next to nothing. */
 const MOST_LEVELS = 24;
 
+/** At 1 the gains would be a geometric series. Above it they crowd at the fine end, where most is spent. */
+const CROWDING = 1.4;
+
 /** The finest level gains between these many times as much as the coarsest. */
-const LEAST_SPAN = 16;
+const LEAST_SPAN = 32;
 const MOST_SPAN = 1e4;
 
 /** A census's levels are whole numbers of sixteenths of its coarsest. */
@@ -55,7 +57,8 @@ function chooseLadder(reaches: Float64Array, marginLevels: number): Ladder {
   const largest = reaches.at(-1) ?? Infinity;
   const usual = Math.min(1 / 3, largest);
   const finer = [5 / 12, 1 / 2, 2 / 3, 5 / 6, 1].map((top) => Math.min(top, largest));
-  const coarser = Array.from({ length: 30 }, (_, step) => usual * 0.85 ** (step + 1));
+  // The strict margin is one finest level, so a tight market may do better without its finest levels.
+  const coarser = Array.from({ length: 30 * marginLevels }, (_, step) => usual * 0.85 ** (step + 1));
   // The coarsest level suits the smallest provider, and many providers whose caps on ε let each sell little.
   const bottom = Math.min((reaches[0] ?? Infinity) / 2, 1 / (4 * reaches.length));
   const ladders = [usual, ...finer, ...coarser].map((top) => ladderBetween(bottom, top));
@@ -74,14 +77,15 @@ function chooseLadder(reaches: Float64Array, marginLevels: number): Ladder {
   return (withoutAnyOne.share >= 1 ? withoutAnyOne : best(marginLevels)).ladder;
 }
 
-/** A nearly geometric ladder between two shares of the target. */
+/** A ladder between two shares of the target. */
 function ladderBetween(bottom: number, top: number): Ladder {
   const span = Math.min(MOST_SPAN, Math.max(LEAST_SPAN, top / bottom));
   // In twelves, so that a third of the target, a half and the whole of it are all whole numbers of units.
   const units = 12 * Math.ceil(span / top / 12);
   const largest = Math.floor(top * units + 1e-9);
-  const steps = Math.min(MOST_LEVELS - 1, Math.ceil(Math.log(largest) / Math.log(LEVEL_RATIO)));
-  const multiples = Array.from({ length: steps + 1 }, (_, step) => Math.round(largest ** (1 - step / steps)));
+  const multiples = Array.from({ length: MOST_LEVELS }, (_, step) =>
+    Math.round(largest ** (1 - (step / (MOST_LEVELS - 1)) ** CROWDING)),
+  );
   return { units, multiples: [...new Set(multiples)] };
 }
 

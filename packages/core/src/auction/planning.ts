@@ -118,8 +118,8 @@ export function buyOneLevel(problem: Problem): UniformPurchase | null {
 /** The price of the last unit, against the precision bought. It starts from what the cheapest outcomes give. */
 export function supplyCurve(given: Problem): { precision: number; price: number }[] {
   const problem = withTerms(given, { reservePrice: null });
-  const { prices, fromRungs, toRungs, stepCount, cheapestRungs } = buildHulls(problem);
-  let precision = totalGain(problem, cheapestRungs);
+  const { prices, fromRungs, toRungs, stepCount, startRungs } = buildHulls(problem);
+  let precision = totalGain(problem, startRungs);
   const curve = [{ precision, price: 0 }];
   for (const step of Array.from({ length: stepCount }, (_, at) => at).sort(
     (a, b) => prices[a]! - prices[b]!,

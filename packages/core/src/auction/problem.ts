@@ -21,6 +21,8 @@ export interface Problem {
   /** By rung: its gain, and its column in `costs`. */
   gains: Float64Array;
   columns: Int32Array;
+  /** 0, or Infinity where every bidder is bought. */
+  unboughtCost: number;
 }
 
 /** What a solver finds. */
@@ -46,15 +48,16 @@ export function createProblem(terms: Terms, costs: Float64Array, names: readonly
     ...requirement(terms, providers),
     gains: Float64Array.from([0, ...coarsestFirst.map((column) => gainOf(terms, levels[column]!))]),
     columns: Int32Array.from([-1, ...coarsestFirst]),
+    unboughtCost: buysFromAll(terms) ? Infinity : 0,
   };
 }
 
 export const withTerms = (problem: Problem, changes: Partial<Terms>): Problem =>
   createProblem({ ...problem.terms, ...changes }, problem.costs, problem.names);
 
-export function costAt({ terms, costs, columns }: Problem, provider: number, rung: number): number {
-  if (rung === NOT_BOUGHT) return buysFromAll(terms) ? Infinity : 0;
-  return costs[provider * terms.levels.length + columns[rung]!]!;
+export function costAt({ costs, columns, unboughtCost }: Problem, provider: number, rung: number): number {
+  if (rung === NOT_BOUGHT) return unboughtCost;
+  return costs[provider * (columns.length - 1) + columns[rung]!]!;
 }
 
 export function cheapestCost(problem: Problem, provider: number): number {

@@ -375,6 +375,30 @@ test("solveMatrix gives solve's payments", () =>
     300,
   ));
 
+test.each([
+  ["a middling target", { targetVariance: 1 / 7000.3 }],
+  ["a target that a few reach", { targetVariance: 1 / 20.3 }],
+  ["a reserve price that binds", { targetVariance: 1 / 7000.3, reservePrice: 30 }],
+  ["everyone bought", { targetVariance: 1 / 9000.3, participation: "all" }],
+  ["a census", { targetVariance: 100_000, census: true }],
+])("screening a large market by a sample changes no award (%s)", async (_, terms) => {
+  const random = new SeededRandom(3);
+  const levels = [1, 2, 4, 8];
+  const bids = Array.from({ length: 24_000 }, (_, i) => {
+    const price = 1 + random.below(400);
+    return { provider: `p${i}`, costs: levels.map((level) => price / level ** 1.5 + 8 - level) };
+  });
+  const awardsOf = async (order) =>
+    new Map((await solve({ ...terms, levels, bids: order })).awards.map((award) => [award.provider, award]));
+  // With the cheapest bids in every sampled row, the sample misleads and is set aside.
+  const byCost = bids.toSorted((a, b) => a.costs[0] - b.costs[0]);
+  const misleading = byCost.map((_, row) => byCost[(row % 32) * (bids.length / 32) + (row >> 5)]);
+  const [screened, whole] = [await awardsOf(bids), await awardsOf(misleading)];
+  const differs = ({ provider }) =>
+    JSON.stringify(screened.get(provider)) !== JSON.stringify(whole.get(provider));
+  expect(bids.filter(differs).slice(0, 3)).toEqual([]);
+});
+
 test("in a large market full of ties, each surplus is the gap between two whole solves", async () => {
   const random = new SeededRandom(7);
   const levels = [1, 2, 4, 8];

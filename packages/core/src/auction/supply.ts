@@ -1,5 +1,5 @@
 import { Sum } from "../sum.js";
-import { buildHulls, type Hulls } from "./hulls.js";
+import type { Hulls } from "./hulls.js";
 import { compareProviders, PRICE_TIE, type Problem } from "./problem.js";
 
 /**
@@ -15,8 +15,7 @@ export class Supply {
   private taken = 0;
   private readonly problem: Problem;
 
-  constructor(problem: Problem) {
-    const hulls = buildHulls(problem);
+  constructor(problem: Problem, hulls: Hulls) {
     const steps = new Uint32Array(hulls.stepCount);
     for (let step = 0; step < steps.length; step++) steps[step] = step;
     this.problem = problem;

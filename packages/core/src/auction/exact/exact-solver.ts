@@ -62,7 +62,8 @@ function* contributionsTo(
 
   const contributions = new Float64Array(rungs.length);
   const record = (provider: number, costWithout: number): void => {
-    contributions[provider] = costWithout - optimum.cost - costAt(problem, provider, rungs[provider]!);
+    const contribution = costWithout - optimum.cost - costAt(problem, provider, rungs[provider]!);
+    contributions[provider] = Math.abs(contribution) > start.costDust ? contribution : 0;
   };
   for (let provider = 0; provider < rungs.length; provider++) record(provider, costByRung[rungs[provider]!]!);
   for (const [provider, cost] of costByProvider) record(provider, cost);
