@@ -120,7 +120,7 @@ test("solve prints a plain table, in which a name cannot steer the terminal", as
 test("solve and plan take the spread between sites", async () => {
   const flags = [scratchFile(SHEET), "--target-variance", 2, "--site-sd", 1.5, "--guarantee", "exact"];
   const solution = await solve({ ...AUCTION, targetVariance: 2, siteSd: 1.5, guarantee: "exact" });
-  expect(solution.worstCaseVariance).toBeCloseTo(1 / (1 / 3.25 + 2 / 6.25), 12);
+  expect(solution.worstCaseVariance).toBeCloseTo((4 + 1.5 ** 2) / 4, 12);
   expect(await cliJson(["solve", ...flags])).toEqual(solution);
   const { guarantees } = await cliJson(["plan", ...flags]);
   expect(guarantees.at(-1).expectedPayment).toBe(solution.expectedPayment);
