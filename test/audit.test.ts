@@ -4,7 +4,7 @@ import { decide } from "#coordinator";
 import { SigningKey, transcriptLine } from "#protocol";
 import { apply } from "#round";
 import { cli, cliJson } from "./support/cli.js";
-import { coordinator, playRound } from "./support/offline-round.js";
+import { coordinator, playRound, providerSigner, wordsOf } from "./support/offline-round.js";
 import { scratchFile } from "./support/scratch.js";
 
 const order = { column: "x", bounds: [0, 10], levels: [1, 3], targetVariance: 0.7, defaultPenalty: 2 };
@@ -24,9 +24,19 @@ const failure = (lines, options) =>
   );
 const linesOf = (events) => events.map((event) => transcriptLine(event).trimEnd());
 
+const { column: _, bounds: __, targetVariance: ___, ...terms } = order;
+const sealedOrder = { ...terms, question: { kind: "mean", variable: "score" }, margin: 1.7 };
+const sealers = providers.map(({ value, ...provider }) => ({
+  ...provider,
+  value: value && (() => [10 * value(), 100 - 10 * value()]),
+  withholds: provider.name === "e",
+}));
+
 let honest;
+const played = {};
 beforeAll(async () => {
   honest = await playRound(order, providers);
+  Object.assign(played, { column: honest, sealed: await playRound(sealedOrder, sealers) });
 });
 
 test("an honest round, with a lottery, a decline and a default, verifies", async () => {
@@ -39,39 +49,56 @@ test("an honest round, with a lottery, a decline and a default, verifies", async
   });
 });
 
-test("any record dropped, repeated or moved is caught", async () => {
-  const lines = linesOf(honest.events);
-  for (const [at, line] of lines.entries()) {
-    expect(await failure(lines.toSpliced(at, 1)), `drop ${at}`).not.toBe("verified");
-    expect(await failure(lines.toSpliced(at, 0, line)), `repeat ${at}`).not.toBe("verified");
-    if (at > 0)
-      expect(await failure(lines.toSpliced(at - 1, 2, line, lines[at - 1])), `swap ${at}`).not.toBe(
-        "verified",
-      );
-  }
+test("a sealed round, with a decline, a default and a seal left unopened, verifies and shows them", async () => {
+  expect(played.sealed.state.result).toMatchObject({
+    defaulted: 1,
+    unopened: 1,
+    forfeitedMinor: 400,
+    penaltiesMinor: 0,
+  });
+  const { stdout } = await cli(["verify", scratchFile(played.sealed.text)]);
+  expect(stdout).toMatch(/"e" sealed a bid and never opened it/);
 });
 
-test("a change to any one value, or any added field, is caught", async () => {
-  function* variants(value) {
-    if (typeof value === "string") yield value.replace(/^./, (first) => (first === "0" ? "1" : "0"));
-    else if (typeof value === "number") yield value + 1;
-    else if (typeof value === "boolean") yield !value;
-    else if (value === null) yield 1;
-    else {
-      if (!Array.isArray(value)) yield { ...value, extra: 1 };
-      for (const [key, member] of Object.entries(value)) {
-        for (const changed of variants(member))
-          yield Object.assign(structuredClone(value), { [key]: changed });
+test.each(["column", "sealed"])(
+  "any record of a %s round dropped, repeated or moved is caught",
+  async (kind) => {
+    const lines = linesOf(played[kind].events);
+    for (const [at, line] of lines.entries()) {
+      expect(await failure(lines.toSpliced(at, 1)), `drop ${at}`).not.toBe("verified");
+      expect(await failure(lines.toSpliced(at, 0, line)), `repeat ${at}`).not.toBe("verified");
+      if (at > 0)
+        expect(await failure(lines.toSpliced(at - 1, 2, line, lines[at - 1])), `swap ${at}`).not.toBe(
+          "verified",
+        );
+    }
+  },
+);
+
+test.each(["column", "sealed"])(
+  "a change to any one value of a %s round, or any added field, is caught",
+  async (kind) => {
+    function* variants(value) {
+      if (typeof value === "string") yield value.replace(/^./, (first) => (first === "0" ? "1" : "0"));
+      else if (typeof value === "number") yield value + 1;
+      else if (typeof value === "boolean") yield !value;
+      else if (value === null) yield 1;
+      else {
+        if (!Array.isArray(value)) yield { ...value, extra: 1 };
+        for (const [key, member] of Object.entries(value)) {
+          for (const changed of variants(member))
+            yield Object.assign(structuredClone(value), { [key]: changed });
+        }
       }
     }
-  }
-  let tried = 0;
-  for (const events of variants(honest.events)) {
-    expect(await failure(linesOf(events))).toMatch(/^Line \d+: /);
-    tried++;
-  }
-  expect(tried).toBeGreaterThan(250);
-});
+    let tried = 0;
+    for (const events of variants(played[kind].events)) {
+      expect(await failure(linesOf(events))).toMatch(/^Line \d+: /);
+      tried++;
+    }
+    expect(tried).toBeGreaterThan(250);
+  },
+);
 
 test("a repeated key cannot show one number and verify another", async () => {
   const lines = linesOf(honest.events).map((line) =>
@@ -124,6 +151,75 @@ describe("a coordinator that signs with its real key is caught", () => {
     ["a forged bid", change("bid", ({ bid }) => ({ bid: { ...bid, costs: [0, 0] } })), /bid's signature/],
   ])("%s", async (_, cheat, problem) => {
     expect(await failure(linesOf((await playRound(order, providers, cheat)).events))).toMatch(problem);
+  });
+
+  const without =
+    (name, isDropped = () => true) =>
+    (events) =>
+      events.filter((event) => event.event !== name || !isDropped(event));
+  const planted = (state) => ({
+    bid: wordsOf(providerSigner(0), state.announcement, [5, 1]).opened(state.sealRoot, {
+      nonce: "1".repeat(32),
+    }),
+  });
+
+  test.each([
+    ["a seal root of its choosing", change("called", () => ({ sealRoot: "1".repeat(64) })), /seal root/],
+    [
+      "too little time to open",
+      change("called", ({ atMs }) => ({ deadlineMs: atMs + 1 })),
+      /less time to open/,
+    ],
+    ["a hasty forfeit", change("closed", ({ atMs }) => ({ atMs: atMs - 1 })), /before its deadline/],
+    [
+      "its own bid with a nonce that suits the draw",
+      change("bid", (event, state) => (event.name === "a" ? planted(state) : {})),
+      /not the one sealed/,
+    ],
+    [
+      "a forfeit waived",
+      without("posted", ({ provider }) => provider === providerSigner(4).key.publicKey),
+      /payment is missing/,
+    ],
+    ["penalties handed to the analyst", resigned(() => ({ penaltiesMinor: 400 })), /penaltiesMinor/],
+    ["an unopened seal hushed up", resigned(() => ({ unopened: 0 })), /result's unopened/],
+  ])("in a sealed round, %s", async (_, cheat, problem) => {
+    expect(await failure(linesOf((await playRound(sealedOrder, sealers, cheat)).events))).toMatch(problem);
+  });
+
+  test("a shift that is tiny beside the estimate, and large beside its margin", async () => {
+    const far = { ...order, bounds: [1.8e12, 1.8e12 + 10] };
+    const sellers = providers.map((provider) => ({
+      ...provider,
+      value: provider.value && (() => 1.8e12 + provider.value()),
+    }));
+    expect(await failure(linesOf((await playRound(far, sellers)).events))).toBe("verified");
+    const shifted = resigned(({ estimate }) => ({ estimate: estimate + 0.01 }));
+    expect(await failure(linesOf((await playRound(far, sellers, shifted)).events))).toMatch(
+      /result's estimate/,
+    );
+  });
+
+  test("an impossible estimate let through; from before screening, it verifies with a warning", async () => {
+    const { events } = honest;
+    const at = events.findIndex(({ event }) => event === "delivered");
+    const signer = [0, 1, 2, 3]
+      .map(providerSigner)
+      .find(({ key }) => key.publicKey === events[at].estimate.sender);
+    const wild = { ...events[at], estimate: signer.sign("estimate", { ...events[at].estimate, value: 1e6 }) };
+    expect(await failure(linesOf([...events.slice(0, at), wild]))).toMatch(/impossible/);
+
+    const early = ({ announcement: { revision: _, ...rest }, ...opening }) => ({
+      ...opening,
+      announcement: coordinator.sign("announcement", rest),
+    });
+    const smuggle = change("delivered", ({ estimate }) =>
+      estimate.sender === wild.estimate.sender ? wild : {},
+    );
+    const { text } = await playRound(order, providers, smuggle, early);
+    expect((await cli(["verify", scratchFile(text)])).stdout).toMatch(
+      /^Verified[\s\S]*Do not trust the estimate of "."/,
+    );
   });
 
   test("a cent too much, behind one huge flat bid", async () => {

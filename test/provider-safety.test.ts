@@ -1,91 +1,15 @@
 // The SDK against a scripted coordinator that holds the pinned key and misuses it, on a real broker.
+
 import { appendFileSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
-import { connect } from "@nats-io/transport-node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { deriveSeed } from "#coordinator";
 import { drawFrom } from "#core";
-import { bidLeaf, digestOf, Signer, SigningKey, Subjects } from "#protocol";
 import { checkEvidence, priceTable } from "#provider";
-import { ORDER, ROWS, startBroker, startRecordedProvider } from "./support/market.js";
-import { coordinator, openingFor } from "./support/offline-round.js";
+import { ROWS, startRecordedProvider } from "./support/market.js";
+import { coordinator } from "./support/offline-round.js";
 import { eventually, scratchFolder } from "./support/scratch.js";
-
-const subjects = new Subjects(coordinator.market);
-const impostor = new Signer(SigningKey.generate(), coordinator.market);
-
-async function stage(options = {}) {
-  const { servers } = await startBroker('listen: "127.0.0.1:-1"', scratchFolder());
-  const connection = await connect({ servers });
-  onTestFinished(() => connection.close());
-  const script = { received: [], withholdsDeliveryReceipts: false, rounds: 0 };
-  for (const subject of [subjects.desk("*"), subjects.round("*", "*")]) {
-    connection.subscribe(subject, {
-      callback(_, message) {
-        const request = message.json();
-        const { type, round, sender } = request;
-        script.received.push(request);
-        if (type === "estimate" && script.withholdsDeliveryReceipts) return;
-        const body = type === "discover" ? { rounds: [], askAgainInMs: 60_000 } : {};
-        const answer = ["discover", "status"].includes(type)
-          ? coordinator.sign("reply", { to: digestOf(request), body })
-          : coordinator.sign("receipt", { round, provider: sender, of: digestOf(request) });
-        message.respond(JSON.stringify(answer));
-      },
-    });
-  }
-  await connection.flush();
-
-  const stateDir = scratchFolder();
-  const start = async (changes) => {
-    const provider = await startRecordedProvider({
-      servers,
-      coordinator: coordinator.market,
-      stateDir,
-      ...options,
-      ...changes,
-    });
-    await provider.emits("connected");
-    return provider;
-  };
-  const provider = await start();
-  const sent = (type, round) => script.received.filter((each) => each.type === type && each.round === round);
-  const tell = (message) => connection.publish(subjects.notices(provider.publicKey), JSON.stringify(message));
-
-  const announce = (order = {}, signer = coordinator) => {
-    const opening = openingFor({ ...ORDER, ...order }, 1, ++script.rounds, Date.now(), signer);
-    connection.publish(subjects.announcements, JSON.stringify(opening.announcement));
-    return opening;
-  };
-  /** Announces a round, and waits for the provider's bid or decline. */
-  const open = async (order) => {
-    const { announcement, seedSalt } = announce(order);
-    const { round } = announcement;
-    const response = await eventually(
-      () => [...sent("bid", round), ...sent("decline", round)][0] ?? expect.unreachable(),
-    );
-    const award = (variance, changes = {}, signer = coordinator) => {
-      const outcome = { variance, paymentMinor: 1000 };
-      const proof = { bidRoot: bidLeaf(response), bidCount: 1, bidIndex: 0, proof: [] };
-      const seed = deriveSeed(coordinator, round, seedSalt);
-      return signer.sign("award", {
-        round,
-        provider: provider.publicKey,
-        seed,
-        ...proof,
-        lottery: [{ ...outcome, probability: 1 }],
-        ...outcome,
-        deliveryDeadlineMs: 0,
-        ...changes,
-      });
-    };
-    const statement = (outcome, amountMinor) =>
-      coordinator.sign("statement", { round, provider: provider.publicKey, outcome, amountMinor });
-    return { round, announcement, response, award, statement };
-  };
-  return { script, provider, stateDir, start, sent, tell, announce, open };
-}
+import { impostor, stage } from "./support/scripted-coordinator.js";
 
 describe("a wrong award is refused, and costs no privacy", () => {
   const sure = (variance, paymentMinor) => ({

@@ -28,10 +28,11 @@ test("rounds and accounts keep every invariant", {
   // The invariants mean little unless the adversary really reached these corners.
   expect([...seen, ...faults.keys()].sort()).toEqual(
     expect.arrayContaining([
-      ...["bidding", "clearing", "delivering", "settled", "cancelled"].map(
+      ...["bidding", "sealing", "opening", "clearing", "delivering", "settled", "cancelled"].map(
         (status) => `crash while ${status}`,
       ),
       ...["write by a deposed runner", "torn commit", "refusal LATE", "refusal CONFLICT"],
+      ...["seal forfeited", "seal forfeited in a cancelled round"],
       ...["settled", "default", "no estimate", "CANCELLED", "INFEASIBLE", "PIVOTAL_PROVIDER"],
       ...[
         "crash of a desk",

@@ -1,8 +1,8 @@
 // A round played straight through the state machine, with no network, for tests that need a transcript.
 
 import { solveRound } from "#audit";
-import { decide, openingEvent, quoteFor } from "#coordinator";
-import { Signer, SigningKey, transcriptLine } from "#protocol";
+import { decide, openingEvent, quoteFor, quoteQuestion } from "#coordinator";
+import { digestOf, meaningOf, Signer, SigningKey, sealHash, transcriptLine } from "#protocol";
 import { apply, biddersInOrder, isBought } from "#round";
 
 const marketKey = SigningKey.generate();
@@ -14,20 +14,58 @@ export function providerSigner(index) {
   return signers[index];
 }
 
+export const SCORE = { name: "score", kind: "number", low: 0, high: 10 };
+const CURRENCY = { code: "credits", decimals: 2 };
+
+/** In a question round, every provider lists 100 people and all of the dictionary. */
+function questionQuote({ dictionary = [SCORE], ...order }, providers) {
+  const listing = {
+    variables: dictionary.map((variable) => ({ name: variable.name, meaning: meaningOf(variable) })),
+    people: 100,
+    cap: { noise: "laplace", epsilon: 100 },
+    hasBudget: true,
+  };
+  return quoteQuestion(order, dictionary, Array(providers).fill({ listing }), CURRENCY).quote;
+}
+
 export function openingFor(order, providers, salt = 0, now = 1_800_000_000_000, signer = coordinator) {
   const roster = { rowCounts: Array(providers).fill(100), position: providers };
-  const quote = quoteFor(order, roster, { code: "credits", decimals: 2 });
+  const quote = order.question ? questionQuote(order, providers) : quoteFor(order, roster, CURRENCY);
   const round = salt.toString(16).padStart(32, "0");
   return openingEvent({ round, analyst: signer.market, order, quote, roster, seedSalt: round }, now, signer);
 }
 
+export const invitationOf = (index, name, online = true) => ({
+  version: 1,
+  event: "invited",
+  provider: providerSigner(index).key.publicKey,
+  name,
+  people: 100,
+  online,
+});
+
+/** A provider's first word, and what it sends if its seal is called for. */
+export function wordsOf(signer, announcement, costs, nonce = "0".repeat(32)) {
+  const about = { round: announcement.round, announcement: digestOf(announcement) };
+  if (!costs) return { first: signer.sign("decline", about) };
+  const content = { ...about, costs, nonce, ...(announcement.asked && { people: 100 }) };
+  const bid = signer.sign("bid", content);
+  if (!announcement.asked?.sealed) return { first: bid };
+  return {
+    first: signer.sign("seal", { ...about, people: 100, hash: sealHash(bid) }),
+    opened: (sealRoot, changes = {}) => signer.sign("bid", { ...content, sealRoot, ...changes }),
+  };
+}
+
 /**
- * `providers` have a `name`, `costs` (`null` to decline) and a `value(variance)` (`null` to default).
+ * `providers` have a `name`, `costs` (`null` to decline) and a `value(variance)` (`null` to default),
+ * which gives cells in a question round. One that `withholds` never opens its seal.
  * `cheat` may rewrite each decision's events before they count, as a dishonest coordinator with the real key could.
  */
-export async function playRound(order, providers, cheat = (events) => events) {
-  const events = [openingFor(order, providers.length)];
-  const state = apply(null, events[0]);
+export async function playRound(order, providers, cheat = (events) => events, reopen = (opening) => opening) {
+  const invitations = order.question ? providers.map(({ name }, index) => invitationOf(index, name)) : [];
+  const events = [reopen(openingFor(order, providers.length)), ...invitations];
+  const state = events.reduce(apply, null);
   const { round, openedAtMs } = state.announcement;
   const step = (input, now = openedAtMs) => {
     for (const event of cheat(decide(state, input, now, coordinator), state)) {
@@ -38,18 +76,18 @@ export async function playRound(order, providers, cheat = (events) => events) {
   const receive = (message, name) => step({ type: "message", message, name, enrolledAt: 0 });
 
   step({ type: "claim", instance: "a".repeat(32), afterOutage: false });
-  const about = { round, announcement: state.announcementDigest };
   const byKey = new Map();
   providers.forEach((provider, index) => {
     const signer = providerSigner(index);
-    byKey.set(signer.key.publicKey, { ...provider, signer });
-    const { costs, name } = provider;
-    receive(
-      costs ? signer.sign("bid", { ...about, costs, nonce: "0".repeat(32) }) : signer.sign("decline", about),
-      name,
-    );
+    const words = wordsOf(signer, state.announcement, provider.costs);
+    byKey.set(signer.key.publicKey, { ...provider, ...words, signer });
+    receive(words.first, provider.name);
   });
   step({ type: "advance" });
+  for (const { opened, name, withholds } of byKey.values())
+    if (opened && !withholds) receive(opened(state.sealRoot), name);
+  if (state.status === "bidding") step({ type: "advance" });
+  if (state.status === "bidding") step({ type: "deadline" }, state.deadlineMs);
   step(
     await solveRound(state, {}).then(
       (solution) => ({ type: "solved", solution }),
@@ -67,7 +105,7 @@ export async function playRound(order, providers, cheat = (events) => events) {
         signer.sign("estimate", {
           round,
           variance: outcome.variance,
-          value: value(outcome.variance),
+          [order.question ? "cells" : "value"]: value(outcome.variance),
           rows: 100,
           loss,
         }),

@@ -1,13 +1,16 @@
 // The round's state machine under a seeded adversary: messages are lost, repeated and reordered, coordinators
 // crash at any step (in the middle of a commit too), and deposed ones carry on as if nothing had happened.
+
 import assert from "node:assert/strict";
 import { auditTranscript, solveRound } from "#audit";
-import { awardFor, decide, deriveSeed } from "#coordinator";
+import { awardFor, callFor, decide, deriveSeed } from "#coordinator";
 import { NoisebidError } from "#core";
-import { CommitAssembler, digestOf, entriesOf, transcriptLine } from "#protocol";
-import { apply, verifyAward, viewOf } from "#round";
-import { coordinator, openingFor, providerSigner } from "../offline-round.js";
+import { CommitAssembler, entriesOf, transcriptLine } from "#protocol";
+import { apply, phaseOf, verifyAward, verifyCall, viewOf } from "#round";
+import { coordinator, invitationOf, openingFor, providerSigner, wordsOf } from "../offline-round.js";
 
+/** Each crash extends a deadline, so a round need end only once they stop. */
+const TROUBLED_STEPS = 2000;
 const MAX_STEPS = 5000;
 const WINDOW_MS = 20_000;
 
@@ -28,8 +31,9 @@ class Tenure {
     this.world = world;
     this.sequence = world.log.length;
     const stored = committed(world.log);
-    if (stored.length === 0) this.pending.push(world.opening);
-    this.state = (stored.length > 0 ? stored : [world.opening]).reduce(apply, null);
+    const start = [world.opening, ...world.invitations];
+    if (stored.length === 0) this.pending.push(...start);
+    this.state = (stored.length > 0 ? stored : start).reduce(apply, null);
     this.step({ type: "claim", instance: "0".repeat(32), afterOutage: stored.length > 0 });
   }
 
@@ -52,7 +56,11 @@ class Tenure {
     }
   }
 
-  tellAward(provider) {
+  tell(provider) {
+    if (phaseOf(this.state) === "opening" && this.state.seals.has(provider.key)) {
+      const call = callFor(this.state, provider.key, this.world.unsigned);
+      this.held.push(() => provider.calls.push(call));
+    }
     const bidder = this.state.bidders.get(provider.key);
     if (this.state.status !== "delivering" || !bidder) return;
     const award = awardFor(this.state, bidder, this.world.unsigned);
@@ -99,11 +107,17 @@ class Tenure {
 /** A round that is ready to open. `seen` collects the corners that it reaches, and `faults` counts what it suffers. */
 export function createRound(id, analyst, { random, seen, faults }) {
   const count = 2 + random.below(5);
+  const targetVariance = 0.5 + 3 * random.fraction();
+  const subject = random.chance(0.5)
+    ? { column: "x", bounds: [0, 10], targetVariance }
+    : {
+        question: { kind: "mean", variable: "score" },
+        margin: 2 * Math.sqrt(targetVariance),
+        sealed: random.chance(0.85),
+      };
   const order = {
-    column: "x",
-    bounds: [0, 10],
+    ...subject,
     levels: [1, 2.5, 7],
-    targetVariance: 0.5 + 3 * random.fraction(),
     participation: random.pick(["all", "optional"]),
     guarantee: random.pick(["expected", "strict"]),
     entranceReward: random.pick([0, 0.333]),
@@ -114,15 +128,14 @@ export function createRound(id, analyst, { random, seen, faults }) {
   };
   const { announcement, ...rest } = openingFor(order, count, id);
   const opening = { ...rest, announcement: coordinator.sign("announcement", { ...announcement, analyst }) };
-  const about = { round: opening.announcement.round, announcement: digestOf(opening.announcement) };
   const providers = Array.from({ length: count }, (_, index) => {
     const signer = providerSigner(index);
     const bid = () =>
-      signer.sign("bid", {
-        ...about,
-        costs: [9, 4, 2].map((most) => most * random.fraction()),
-        nonce: "0".repeat(32),
-      });
+      wordsOf(
+        signer,
+        opening.announcement,
+        [9, 4, 2].map((most) => most * random.fraction()),
+      );
     const manner = random.pick([
       "honest",
       "honest",
@@ -132,17 +145,21 @@ export function createRound(id, analyst, { random, seen, faults }) {
       "silent",
       "defaults",
       "equivocates",
+      "withholds",
     ]);
     const responses = {
-      declines: () => [signer.sign("decline", about)],
+      declines: () => [wordsOf(signer, opening.announcement, null)],
       silent: () => [],
       equivocates: () => [bid(), bid()],
     };
+    const words = responses[manner]?.() ?? [bid()];
     return {
       signer,
       key: signer.key.publicKey,
       manner,
-      outbox: responses[manner]?.() ?? [bid()],
+      words,
+      outbox: words.map(({ first }) => first),
+      calls: [],
       awards: [],
     };
   });
@@ -156,6 +173,9 @@ export function createRound(id, analyst, { random, seen, faults }) {
     order,
     opening,
     providers,
+    invitations: order.question
+      ? providers.map((_, index) => invitationOf(index, "p", random.chance(0.8)))
+      : [],
     unsigned,
     now: opening.announcement.openedAtMs,
     log: [],
@@ -165,15 +185,21 @@ export function createRound(id, analyst, { random, seen, faults }) {
 }
 
 function send(world, provider) {
+  if (provider.calls.length > 0 && provider.manner !== "withholds" && !provider.hasOpened) {
+    provider.hasOpened = true;
+    provider.outbox.push(...provider.words.map(({ opened }) => opened(provider.calls[0].sealRoot)));
+  }
   const variance = provider.awards[0]?.variance;
   if (variance && provider.manner !== "defaults" && !provider.hasAnswered) {
     provider.hasAnswered = true;
     const content = {
       round: world.opening.announcement.round,
       variance,
-      value: world.random.fraction(),
+      ...(world.order.question
+        ? { cells: [30, 70 * world.random.fraction()] }
+        : { value: world.random.fraction() }),
       rows: 100,
-      loss: { noise: "none" },
+      loss: { noise: "laplace", epsilon: 1 },
     };
     provider.outbox.push(provider.signer.sign("estimate", content));
   }
@@ -197,8 +223,9 @@ function deliver(world, tenure) {
 export async function stepRound(world) {
   const { random, network, providers, tenures, seen, faults } = world;
   assert(world.steps++ < MAX_STEPS, "the round ends");
+  const isTroubled = world.steps < TROUBLED_STEPS;
   if (tenures.length === 0) tenures.push(new Tenure(world));
-  else if (random.chance(0.01)) {
+  else if (isTroubled && random.chance(0.01)) {
     faults.add("takeover from a living runner");
     tenures.push(new Tenure(world));
   }
@@ -211,7 +238,7 @@ export async function stepRound(world) {
   else if (roll < 0.5 && network.length > 0) deliver(world, tenure);
   else if (roll < 0.75) {
     if (!tenure.write()) drop();
-  } else if (roll < 0.88) tenure.tellAward(random.pick(providers));
+  } else if (roll < 0.88) tenure.tell(random.pick(providers));
   else if (roll < 0.93) tenure.step({ type: "deadline" });
   else if (roll < 0.985 && tenure.isCloseStored && tenure.state.status === "clearing") {
     // Every runner that gets here has the same stored bids.
@@ -220,8 +247,8 @@ export async function stepRound(world) {
       ({ code }) => ({ type: "cancel", reason: { code, message: "" } }),
     );
     tenure.step(world.solved);
-  } else if (roll >= 0.985 && roll < 0.999) {
-    seen.add(`crash while ${tenure.state.status}`);
+  } else if (isTroubled && roll >= 0.985 && roll < 0.999) {
+    seen.add(`crash while ${phaseOf(tenure.state)}`);
     faults.add("crash of a runner");
     drop();
   } else if (roll >= 0.999)
@@ -235,10 +262,10 @@ export async function checkRound({ log, opening, order, providers, acknowledged,
   const { result } = state;
   seen.add(
     result.cancellation?.code ??
-      (result.estimate === null ? "no estimate" : result.defaulted ? "default" : "settled"),
+      (state.delivered === 0 ? "no estimate" : result.defaulted ? "default" : "settled"),
   );
 
-  const stored = new Set(events.map((event) => event.bid ?? event.decline ?? event.estimate));
+  const stored = new Set(events.map((event) => event.seal ?? event.bid ?? event.decline ?? event.estimate));
   assert(
     [...acknowledged].every((message) => stored.has(message)),
     "what was acknowledged is stored",
@@ -258,6 +285,26 @@ export async function checkRound({ log, opening, order, providers, acknowledged,
     const outcomes = new Set([outcome, ...awards].map((each) => `${each.variance} ${each.paymentMinor}`));
     assert.equal(outcomes.size, 1, "a provider is told one outcome");
   }
+
+  for (const { key, calls } of providers.filter((provider) => provider.calls.length > 0)) {
+    verifyCall(state.seals.get(key).seal, calls[0]);
+    assert(
+      calls.every(({ sealRoot }) => sealRoot === state.sealRoot),
+      "a provider is called under one root",
+    );
+  }
+  if (state.sealRoot !== null)
+    assert.notEqual(result.cancellation?.code, "CANCELLED", "nobody cancels once the seals have closed");
+  if (result.unopened > 0) {
+    seen.add(result.cancellation ? "seal forfeited in a cancelled round" : "seal forfeited");
+    const closedAt = events.findIndex(({ event }) => event === "closed");
+    const lastStart = events
+      .slice(0, closedAt)
+      .findLast(({ event }) => event === "claimed" || event === "called");
+    assert(events[closedAt].atMs - lastStart.atMs >= WINDOW_MS, "a forfeit follows a whole window");
+  }
+  if (order.question)
+    assert.equal(result.penaltiesMinor, 0, "no analyst gains by a question round's penalties");
 
   const view = viewOf(state);
   const entries = entriesOf(view, events);

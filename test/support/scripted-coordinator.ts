@@ -1,0 +1,106 @@
+// A coordinator that holds the pinned key and says whatever a test tells it to, on a real broker.
+import { connect } from "@nats-io/transport-node";
+import { expect, onTestFinished } from "vitest";
+import { deriveSeed } from "#coordinator";
+import { bidLeaf, digestOf, Signer, SigningKey, Subjects } from "#protocol";
+import { ORDER, startBroker, startRecordedProvider } from "./market.js";
+import { coordinator, openingFor } from "./offline-round.js";
+import { eventually, scratchFolder } from "./scratch.js";
+
+const subjects = new Subjects(coordinator.market);
+export const impostor = new Signer(SigningKey.generate(), coordinator.market);
+
+export async function stage(options = {}) {
+  const { servers } = await startBroker('listen: "127.0.0.1:-1"', scratchFolder());
+  const connection = await connect({ servers });
+  onTestFinished(() => connection.close());
+  const script = {
+    received: [],
+    withholdsDeliveryReceipts: false,
+    rounds: 0,
+    delayMs: options.linkDelayMs ?? 0,
+  };
+  const { linkDelayMs: _, ...settings } = options;
+  for (const subject of [subjects.desk("*"), subjects.round("*", "*")]) {
+    connection.subscribe(subject, {
+      callback(_, message) {
+        const request = message.json();
+        const { type, round, sender } = request;
+        script.received.push(request);
+        if (type === "estimate" && script.withholdsDeliveryReceipts) return;
+        const body = type === "discover" ? { rounds: [], askAgainInMs: 60_000 } : {};
+        const answer = ["discover", "status", "listing"].includes(type)
+          ? coordinator.sign("reply", { to: digestOf(request), body })
+          : coordinator.sign("receipt", { round, provider: sender, of: digestOf(request) });
+        setTimeout(() => connection.isClosed() || message.respond(JSON.stringify(answer)), script.delayMs);
+      },
+    });
+  }
+  await connection.flush();
+
+  const stateDir = scratchFolder();
+  const start = async (changes) => {
+    const provider = await startRecordedProvider({
+      servers,
+      coordinator: coordinator.market,
+      stateDir,
+      ...settings,
+      ...changes,
+    });
+    await provider.emits("connected");
+    return provider;
+  };
+  const provider = await start();
+  const sent = (type, round) => script.received.filter((each) => each.type === type && each.round === round);
+  const tell = (message) => connection.publish(subjects.notices(provider.publicKey), JSON.stringify(message));
+
+  const announce = ({ analyst = coordinator.market, ...order } = {}, signer = coordinator) => {
+    const opening = openingFor(
+      order.question ? order : { ...ORDER, ...order },
+      1,
+      ++script.rounds,
+      Date.now(),
+      signer,
+    );
+    const announcement = signer.sign("announcement", { ...opening.announcement, analyst });
+    connection.publish(
+      order.question ? subjects.questions : subjects.announcements,
+      JSON.stringify(announcement),
+    );
+    return { ...opening, announcement };
+  };
+  /** Announces a round, and waits for the provider's first word. */
+  const open = async (order) => {
+    const opening = announce(order);
+    const { announcement, seedSalt } = opening;
+    const { round } = announcement;
+    const response = await eventually(
+      () =>
+        [...sent("seal", round), ...sent("bid", round), ...sent("decline", round)][0] ?? expect.unreachable(),
+    );
+    const award = (variance, changes = {}, signer = coordinator) => {
+      const outcome = { variance, paymentMinor: 1000 };
+      const proof = {
+        bidRoot: bidLeaf(sent("bid", round)[0] ?? response),
+        bidCount: 1,
+        bidIndex: 0,
+        proof: [],
+      };
+      const seed = deriveSeed(coordinator, round, seedSalt);
+      return signer.sign("award", {
+        round,
+        provider: provider.publicKey,
+        seed,
+        ...proof,
+        lottery: [{ ...outcome, probability: 1 }],
+        ...outcome,
+        deliveryDeadlineMs: 0,
+        ...changes,
+      });
+    };
+    const statement = (outcome, amountMinor) =>
+      coordinator.sign("statement", { round, provider: provider.publicKey, outcome, amountMinor });
+    return { round, opening, announcement, response, award, statement };
+  };
+  return { script, provider, stateDir, start, sent, tell, announce, open };
+}
