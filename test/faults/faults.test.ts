@@ -1,13 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
-import { Subjects } from "#protocol";
-import { connectToBroker } from "#transport";
+import { expect, test } from "vitest";
 import { cli, cliJson } from "../support/cli.js";
 import { ORDER, TestMarket } from "../support/market.js";
 import { eventually, freePort, scratchFolder } from "../support/scratch.js";
 import { SeededRandom } from "../support/seeded-random.js";
 import { expectSettledOnce } from "../support/settled-once.js";
-import { addAgentProcess, killHard, startCoordinatorProcess } from "./processes.js";
+import { addAgentProcess, killHard, startCoordinatorProcess, tap } from "./processes.js";
 
 const WINDOW_MS = 3000;
 const SHORT = { ...ORDER, targetVariance: 0.9, deliveryWindowMs: WINDOW_MS };
@@ -18,15 +16,6 @@ async function setUp() {
   await market.connect();
   const agents = await Promise.all([10, 20, 30, 40].map((rate) => addAgentProcess(market, rate)));
   return { market, coordinator, agents };
-}
-
-async function tap(market, subject, callback) {
-  const connection = await connectToBroker(market.access, market.key);
-  onTestFinished(() => connection.close());
-  connection.subscribe(`${new Subjects(market.key.publicKey).root}.${subject}`, {
-    callback: (_, message) => void callback(message),
-  });
-  await connection.flush();
 }
 
 /** Holds a round in delivery: the cheapest agent bids and is paused before the last one may bid. */

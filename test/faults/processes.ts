@@ -1,6 +1,9 @@
 // Coordinators and agents as real processes, so that they can be killed and paused.
+
 import { join } from "node:path";
-import { expect } from "vitest";
+import { expect, onTestFinished } from "vitest";
+import { Subjects } from "#protocol";
+import { connectToBroker } from "#transport";
 import { cliJson, startCli } from "../support/cli.js";
 import { ROWS } from "../support/market.js";
 import { eventually, scratchFile, scratchFolder } from "../support/scratch.js";
@@ -22,9 +25,9 @@ export async function killHard(running) {
   await running.ended;
 }
 
-export async function addAgentProcess(market, rate, folder = scratchFolder()) {
+export async function addAgentProcess(market, rate, folder = scratchFolder(), sells = ["--column", "score"]) {
   const config = ["--config", join(folder, "provider.json")];
-  const data = ["--data", scratchFile(`score\n${ROWS.join("\n")}`), "--column", "score"];
+  const data = ["--data", scratchFile(`score\n${ROWS.join("\n")}`), ...sells];
   const { publicKey } = await cliJson([
     "provider",
     "init",
@@ -50,4 +53,13 @@ export async function addAgentProcess(market, rate, folder = scratchFolder()) {
   };
   await agent.start();
   return agent;
+}
+
+export async function tap(market, subject, callback) {
+  const connection = await connectToBroker(market.access, market.key);
+  onTestFinished(() => connection.close());
+  connection.subscribe(`${new Subjects(market.key.publicKey).root}.${subject}`, {
+    callback: (_, message) => void callback(message),
+  });
+  await connection.flush();
 }
