@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { prepareConfig, readConfig, surveyConfig } from "#provider/config";
 import { cli, cliJson, startCli } from "./support/cli.js";
+import { DICTIONARY as MARKET_DICTIONARY, questionMarket } from "./support/questions.js";
 import { sampleKey } from "./support/sample-keys.js";
 import { collect, freePort, scratchFolder } from "./support/scratch.js";
 
@@ -195,4 +196,40 @@ test("a config may not hold a password", async () => {
   const { message } = await readConfig(config).catch((error) => error);
   expect(message).toMatch(/may not hold a password/);
   expect(message).not.toContain("hunter2");
+});
+
+test("an agent made by init answers a question about people, whatever a later row holds", async () => {
+  const { market, analyst } = await questionMarket(0);
+  const visits = Array.from({ length: 400 }, (_, at) => `p${at % 300},${at % 300 < 100 ? 60 : 30},female`);
+  const { cwd, file } = await steward(`patient,age,sex\n${visits.join("\n")}\n`);
+  writeFileSync(join(cwd, "market-dictionary.json"), JSON.stringify({ variables: MARKET_DICTIONARY }));
+  const flags = [
+    "--data",
+    file,
+    "--dictionary",
+    "market-dictionary.json",
+    "--person",
+    "patient",
+    "--epsilon",
+    1e5,
+    "--price-per-epsilon",
+    0.01,
+  ];
+  const { publicKey } = await cliJson(["provider", "init", ...market.flags, ...flags], { cwd });
+  await market.enrol(publicKey, "provider");
+  const agent = startCli(["provider", "run"], { cwd });
+  await agent.prints('"connected"');
+
+  appendFileSync(file, 'p1,"secret,female\np2,1,2,3\n');
+  const { figures } = await analyst.ask({
+    kind: "mean",
+    variable: "age",
+    margin: 0.01,
+    census: true,
+    entranceReward: 5000,
+  });
+  // By rows it would be 45. The tolerance is ten margins.
+  expect(Math.abs(figures[0].estimate - 40)).toBeLessThan(0.1);
+  await agent.prints(/could not be read.*A row is broken/s);
+  expect(agent.stderr).not.toContain("secret");
 });

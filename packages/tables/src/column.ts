@@ -40,12 +40,15 @@ export async function* readColumn(
   { column: name, missing, bounds, decimal, ...place }: ColumnSource,
   onRead: (reading: Reading) => void = () => {},
 ): AsyncGenerator<number[]> {
-  const steps = surveying({
-    place,
-    columns: [{ name, missing, bounds }],
-    decimal,
-    accept: bounds ? [] : ["codes"],
-  });
+  const steps = surveying(
+    {
+      place,
+      columns: [{ name, missing, bounds }],
+      decimal,
+      accept: bounds ? [] : ["codes"],
+    },
+    true,
+  );
   try {
     let step = await steps.next();
     for (; !step.done; step = await steps.next()) yield step.value.numbers[0]!;

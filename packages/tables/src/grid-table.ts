@@ -8,7 +8,11 @@ import { type Approach, locate, type Row, type Table } from "./table.js";
 
 async function* numbered(batches: AsyncIterable<Cell[][]>): AsyncGenerator<Row[]> {
   let line = 0;
-  for await (const batch of batches) yield batch.map((cells) => ({ line: ++line, cells }));
+  for await (const batch of batches) {
+    const rows = new Array<Row>(batch.length);
+    for (let at = 0; at < batch.length; at++) rows[at] = { line: ++line, cells: batch[at]! };
+    yield rows;
+  }
 }
 
 export async function gridTable(path: string, grid: Grid, approach: Approach): Promise<Table> {
@@ -42,8 +46,11 @@ export async function gridTable(path: string, grid: Grid, approach: Approach): P
   if (!header) throw new DataError(path, null, "the sheet is empty. Name another with --sheet.");
   const headerRows = headerRowsOf(texts, header, approach);
   const lastLine = headerRows.at(-1)!.line;
+  const { comments } = approach.given;
+  const isComment = (first: unknown): boolean =>
+    comments === true && typeof first === "string" && first.startsWith("#");
   const isData = ({ line, cells }: Row): boolean =>
-    line > lastLine && !isDecoration(cells) && !repeatsHeader(cells, header.cells);
+    line > lastLine && !isComment(cells[0]) && !isDecoration(cells) && !repeatsHeader(cells, header.cells);
   async function* batches(): AsyncGenerator<Row[]> {
     yield top.filter(isData);
     for await (const rows of rest) yield rows.filter(isData);
@@ -51,7 +58,7 @@ export async function gridTable(path: string, grid: Grid, approach: Approach): P
   const sheet = {
     ...common,
     names: header.cells,
-    layout: { ...layout, headerLine: header.line, headerRows: headerRows.length },
+    layout: { ...layout, headerLine: header.line, headerRows: headerRows.length, comments },
   };
   return {
     ...sheet,

@@ -81,6 +81,8 @@ describe("markers and codes for missing", () => {
     "?",
     " ",
     "n.a.",
+    "--",
+    "Not asked (NASK)",
     "(null)",
   ];
   reads([
@@ -148,6 +150,12 @@ describe("totals", () => {
     ],
     ["an operation called Total knee", lines("id,operation,dose", "1,Hip,12", "2,Hip,25", "3,Total knee,41")],
     ["a person whose value is the others' sum", table("Ann,12", "Bo,25", "Cy,37"), [12, 25, 37]],
+    ["a person called Max", table("Ann,12", "Bo,20", "Max,16"), [12, 20, 16]],
+    [
+      "two Averages that are the mean",
+      table("Low,12", "High,20", "Average,16", "Average,16"),
+      [12, 20, 16, 16],
+    ],
     ["answers of 0 and 1", table("Partial,1", "Partial,0", "Total,1", "Partial,0"), [1, 0, 1, 0]],
     [
       "totals left out by their label",
@@ -166,6 +174,13 @@ describe("totals", () => {
         table("East total,37", "Ann,12", "Bo,25", "West total,50", "Cy,41", "Di,9"),
         2,
       ],
+      ["subtotals of groups of one", table("Ann,12", "East total,12", "Bo,25", "West total,25", "Cy,41"), 3],
+      [
+        "a sum with no ID in the second column",
+        lines("ward,id,dose", "A,1,12", "A,2,25", "A,3,41", "A,,78", "B,4,5"),
+        5,
+      ],
+      ["a count among IDs", lines("id,dose", "1,12", "2,25", "Rows:,2"), 4],
       ["a second total", table(...people, "Sum,78", "Grand Total,78"), 5],
       ["a sum with no label", table(...people, ",78"), 5],
       ["subtotals with no label", table("Ann,12", "Bo,25", ",37", "Cy,41", "Di,9", ",50", "Ed,3"), 4],
@@ -227,6 +242,8 @@ describe("numbers", () => {
     ["whole dollars beside semicolons", column(";", "$950", "$1,250"), [950, 1250]],
     ["euros", column(";", "1.200,50 €", "80,00\u00a0€"), [1200.5, 80]],
     ["francs", column(";", "CHF 1'200.-", "CHF 80.50"), [1200, 80.5]],
+    ["numbers kept as text", column(",", '="12"', "'25", "４１")],
+    ["a minus behind", column(",", "1.50-", "(2.5)"), [-1.5, -2.5]],
     ["percentages", column(";", "12%", "25,0 %", "41%")],
     ["decimals beside a whole number", column(";", "2", "1,234"), [2, 1.234]],
     ["the steward's mark", column(";", "950", "1,250"), [950, 1250], { decimal: "." }],
@@ -368,6 +385,7 @@ describe("JSON", () => {
     ["one row", '{"dose":12,"tags":["a"]}\n', [12]],
   ]);
   stops([
+    ["pages of rows", JSON.stringify([{ dose: 3, results: rows }]), /inside "results"/],
     ["two lists of rows", JSON.stringify({ before: rows, after: rows }), /several lists.*"before", "after"/],
   ]);
 });

@@ -4,12 +4,12 @@ export type DecimalMark = "." | ",";
 
 const MISSING_MARKERS = [
   // R, pandas, databases and spreadsheets
-  String.raw`|[<(\[$]?(na|nan|nat|null|none|nil|missing|blank|empty)[>)\]$]?|-nan|#?n/a|n\.a\.?|\\n|undefined`,
+  String.raw`|[<(\[$]?(na|nan|nat|null|none|nil|missing|blank|empty)[>)\]$]?|-nan|#?n/a|n/k|n\.a\.?|--+|\\{1,2}n|undefined`,
   "#(null!|div/0!|value!|ref!|num!|name\\?)",
   // SAS, Stata and SPSS
   String.raw`\.[a-z_.]?|sysmis`,
   // REDCap, which takes them from HL7
-  "ni|inv|unk|nask|asku|nav|navu|msk|np|qs|qi|trc|unc|der|oth",
+  String.raw`([a-z ]{1,40} \()?(ni|inv|unk|nask|asku|nav|navu|na|msk|np|qs|qi|trc|unc|der|oth)\)?`,
   String.raw`\?|unknown|not (applicable|available|asked|recorded|known)|refused|don['’]t know`,
 ];
 const MISSING = new RegExp(`^(${MISSING_MARKERS.join("|")})$`, "i");
@@ -34,6 +34,8 @@ export function withoutUnit(cell: string): { digits: string; unit: string } {
   const text = cell
     .replace(/[！-～]/g, (wide) => wide.normalize("NFKC"))
     .replace("−", "-")
+    // How a spreadsheet is told to keep a number as text.
+    .replace(/^(?:="(.*)"|'(.*))$/, "$1$2")
     .replace(/^([\d.,]+[.,]\d+)-$/, "-$1");
   const loss = IN_BRACKETS.exec(text);
   const [, sign, before, after, lead, behind] = WITH_UNIT.exec(loss ? loss.slice(1).join("") : text) ?? [];

@@ -6,7 +6,7 @@ export const LABEL_CELLS = 3;
 
 const RULE = /^[-=+:|\s]*$/;
 const FOOTNOTE =
-  /^(\*|©|(sources?|notes?|quelle|legend)\s*:|(generated|exported|printed|downloaded) (on|by|at|from)\b)/i;
+  /^(\*+ ?\p{L}|©|(sources?|notes?|quelle|legend)\s*:|(generated|exported|printed|downloaded) (on|by|at|from)\b)/iu;
 
 export const isBlank = (cell: unknown): boolean => cell === "" || cell === null || cell === undefined;
 
@@ -23,13 +23,7 @@ export function isDecoration(cells: unknown[]): boolean {
   if (typeof text !== "string") return false;
   if (text.includes("---") || text.includes("==="))
     return cells.every((cell) => RULE.test(textOf(cell) ?? "?"));
-  return (
-    first === 0 &&
-    cells.length > 1 &&
-    isBlank(cells[1]) &&
-    FOOTNOTE.test(text) &&
-    cells.slice(1).every(isBlank)
-  );
+  return first === 0 && isBlank(cells[1]) && FOOTNOTE.test(text) && cells.slice(1).every(isBlank);
 }
 
 /** Files that were joined end to end repeat their header. With one column, such a row may be a category. */

@@ -58,7 +58,7 @@ export function likelyHeader(rows: TextRow[]): TextRow | undefined {
   return plain.find((row) => filledCount(row) === most);
 }
 
-const SURVEY_TOOL_LABEL = /^(\{"ImportId":.*|(open-ended )?response)$/i;
+const SURVEY_TOOL_LABEL = /^(\{["']ImportId["']:.*|(open-ended )?response)$/i;
 const UNIT_OR_TYPE =
   /^([([<].*[)\]>]|%|\p{Sc}|years?|yrs?|months?|weeks?|days?|hours?|min|[kmµ]?g|[cmk]?m|lbs?|mmhg|°[cf]|\p{L}+\/\p{L}+2?|int(eger)?\d*|float\d*|double|num(ber|eric)?|real|decimal|continuous|bool(ean)?)$/iu;
 
@@ -71,7 +71,7 @@ function isLabelRow(row: TextRow, header: TextRow, below: TextRow[]): boolean {
 
   const lacksKey = row.cells[0] === "" && below.every(({ cells }) => cells[0]);
   const unnamed = header.cells.flatMap((name, at) =>
-    at > 0 && !name && below.some(({ cells }) => cells[at]) ? at : [],
+    at > 0 && /^(|Unnamed: \d+|\.\.\.\d+)$/.test(name) && below.some(({ cells }) => cells[at]) ? at : [],
   );
   // One question spans several columns, and this row names its parts, if only as 1, 2, 3.
   if (lacksKey && unnamed.length > 0 && unnamed.every((at) => row.cells[at])) return true;
@@ -100,8 +100,7 @@ export function headerRowsOf(rows: TextRow[], header: TextRow, { given }: Approa
   const below = rows.filter((row) => row.line > header.line && !isDecoration(row.cells));
   if (given.headerRows !== undefined) return [header, ...below.slice(0, given.headerRows - 1)];
   // Qualtrics ends its header with this row, whatever the ones above it say.
-  let count =
-    1 + below.slice(0, MAX_HEADER_ROWS).findIndex(({ cells }) => cells[0]!.startsWith('{"ImportId":'));
+  let count = 1 + below.slice(0, MAX_HEADER_ROWS).findIndex(({ cells }) => /^\{["']ImportId/.test(cells[0]!));
   const isLabels = (at: number): boolean =>
     isLabelRow(
       below[at]!,

@@ -21,11 +21,11 @@ export function haveRowNames(header: TextRow, rows: TextRow[], delimiter: string
   const headsKeys = KEY_HEADING.test(foldName(header.cells[0]!));
 
   if (rows.every(({ cells }) => cells[width] === ""))
-    return count && !headsKeys && width > 1 ? "in doubt" : false;
+    return (count || (rise && areQuoted)) && !headsKeys && width > 1 ? "in doubt" : false;
   const canSplitNumber = delimiter === "," || delimiter === " ";
   if (areQuoted && (rise || width === 1 || !canSplitNumber)) return true;
   if (!canSplitNumber) return rows.length > 1;
-  if (width > 1) return (count || (delimiter === " " && rows.length > 1)) && !headsKeys;
+  if (width > 1) return delimiter === " " ? rows.length > 1 : count && !headsKeys;
   if (count) return rows.length >= CONVINCING_ROWS || "in doubt";
   return rise && (header.opening === '"' || rows.length >= CONVINCING_ROWS) ? "in doubt" : false;
 }

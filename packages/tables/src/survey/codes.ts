@@ -45,7 +45,9 @@ export class CodeWatch {
 
   see(value: number, isOutside: boolean): void {
     const isWhole = Number.isInteger(value);
-    if ((isWhole || value > 99 || value < -9) && CODES.has(value)) {
+    // But for -1, every code ends in 7, 8 or 9 before any point, which spares most values the look-up.
+    const lastDigit = (Math.abs(value) | 0) % 10;
+    if ((lastDigit >= 7 || value === -1) && (isWhole || Math.abs(value) > 9) && CODES.has(value)) {
       const entry = this.seen.get(value);
       if (entry) entry.count++;
       else this.seen.set(value, { count: 1, isOutside });

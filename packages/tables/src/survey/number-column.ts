@@ -17,6 +17,8 @@ export interface NumberColumnOptions {
   bounds: readonly [number, number] | undefined;
   /** Whether an unreadable value is counted, and does not stop the read. */
   isTolerant: boolean;
+  /** Whether `take` is to give the numbers, or only their figures are wanted. */
+  keepsNumbers: boolean;
 }
 
 /** Learns how a column writes its numbers, and what they come to. Their order is not kept. */
@@ -27,7 +29,7 @@ export class NumberColumn extends ColumnCounts {
   readonly clampedSum = new Sum();
   readonly codes: CodeWatch;
   readonly numbers: NumberReader;
-  private ready: number[] = [];
+  private ready: number[] | null;
   /** Numbers that wait for the decimal mark, four bytes each: twice the digits, plus 1 for a comma. */
   private readonly waiting: Int32Array[] = [];
   private waitingCount = 0;
@@ -44,6 +46,7 @@ export class NumberColumn extends ColumnCounts {
     super();
     const { mapping, style, bounds } = options;
     this.table = table;
+    this.ready = options.keepsNumbers ? [] : null;
     this.options = options;
     this.scale = mapping.scale ?? 1;
     this.offset = mapping.offset ?? 0;
@@ -88,8 +91,8 @@ export class NumberColumn extends ColumnCounts {
       throw new DataError(this.table.path, this.firstYesNoLine, cause);
     }
     const { ready } = this;
-    this.ready = [];
-    return ready;
+    this.ready &&= [];
+    return ready ?? [];
   }
 
   /** The numbers that waited for the decimal mark. */
@@ -114,7 +117,8 @@ export class NumberColumn extends ColumnCounts {
   }
 
   private addNumber(number: number, line: number): number {
-    if (this.declared.codes.includes(number)) return this.skip();
+    const { codes } = this.declared;
+    if (codes.length > 0 && codes.includes(number)) return this.skip();
     if (number !== 0 && number !== 1) this.firstQuantityLine ||= line;
     const value = number * this.scale + this.offset;
     const clamped = Math.min(this.bounds[1], Math.max(this.bounds[0], value));
@@ -124,7 +128,7 @@ export class NumberColumn extends ColumnCounts {
     if (value > this.high) this.high = value;
     this.clampedSum.add(clamped);
     this.codes.see(number, clamped !== value);
-    this.ready.push(value);
+    this.ready?.push(value);
     return number;
   }
 }

@@ -65,7 +65,7 @@ interface Watched {
   values: NumberColumn | CategoryColumn;
 }
 
-function watch(table: Table, request: SurveyRequest): Watched[] {
+function watch(table: Table, request: SurveyRequest, keepsNumbers: boolean): Watched[] {
   const { columns = [], variables = [], mapping = {}, layout = {}, decimal, accept = [] } = request;
   const watched = (
     name: string,
@@ -80,7 +80,7 @@ function watch(table: Table, request: SurveyRequest): Watched[] {
     const values =
       variable?.kind === "category"
         ? new CategoryColumn(variable.categories, own)
-        : new NumberColumn(table, { mapping: own, style, bounds, isTolerant });
+        : new NumberColumn(table, { mapping: own, style, bounds, isTolerant, keepsNumbers });
     return { name, column, variable, bounds, values };
   };
   const mapped = variables.flatMap((variable) => {
@@ -136,9 +136,10 @@ function summaryOf({ name, column, variable, bounds, values }: Watched): ColumnS
   return { ...summary, numbers: usable > 0 ? numbers : null, categories: null };
 }
 
-/** Yields each numeric column's new values as it goes, with the count of rows so far. */
+/** Yields the count of rows so far, and with `keepsNumbers` each numeric column's new values. */
 export async function* surveying(
   request: SurveyRequest,
+  keepsNumbers: boolean,
 ): AsyncGenerator<{ rows: number; numbers: number[][] }, Survey> {
   const { columns = [], variables = [], mapping = {}, person, accept = [] } = request;
   const names = [
@@ -147,7 +148,7 @@ export async function* surveying(
   ];
   const table = await openTable(request.place, { score: scoreByNames(names), given: request.layout ?? {} });
   try {
-    const watched = watch(table, request);
+    const watched = watch(table, request, keepsNumbers);
     const numeric = watched.flatMap(({ column, values }) =>
       values instanceof NumberColumn ? { column, values } : [],
     );
@@ -235,7 +236,7 @@ export async function surveyData(
   request: SurveyRequest,
   onProgress?: (rows: number) => void,
 ): Promise<Survey> {
-  const steps = surveying({ checksIds: true, ...request });
+  const steps = surveying({ checksIds: true, ...request }, false);
   for (;;) {
     const { done, value } = await steps.next();
     if (done) return value;

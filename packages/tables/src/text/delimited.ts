@@ -65,7 +65,7 @@ class Body {
     if (isHashed(row) && this.isComment(row, fits)) return false;
     if (row.flaw !== "too long" && (isDecoration(row.cells) || repeatsHeader(row.cells, this.names)))
       return false;
-    if (!fits && /^(\/\/|-- |% |```)/.test(row.cells[0] ?? "")) return false;
+    if (!fits && /^(#|\/\/|-- |% |```|\cZ$)/.test(row.cells[0] ?? "")) return false;
     if (!fits && isFootnote(row)) {
       this.footnote ??= row;
       return false;

@@ -18,6 +18,7 @@ import { ElementSplitter, type JsonRow, readJsonRows } from "./json-rows.js";
 import type { TextFile } from "./text-file.js";
 
 const MAX_DOCUMENT_MIB = 64;
+const PAGE_KEYS = ["results", "data", "items", "records", "rows"];
 const BATCH_ROWS = 4096;
 
 interface Elements {
@@ -86,6 +87,11 @@ export async function jsonTable(file: TextFile, approach: Approach): Promise<Tab
       for (const column of unseen) {
         const { length } = placesOf(Object.keys(value), column);
         if (length > 1) throw repeatedColumn(path, line, column, length);
+        const page = PAGE_KEYS.find(
+          (key) => Array.isArray(value[key]) && isRecord(value[key][0]) && column in value[key][0],
+        );
+        if (page)
+          return `the rows are inside "${page}", in one page of several. Join the pages' rows into one list.`;
         if (length === 1) unseen.delete(column);
       }
       return getters.map((get) => get(value));
