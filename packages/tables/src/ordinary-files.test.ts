@@ -156,6 +156,7 @@ describe("totals", () => {
       table("Low,12", "High,20", "Average,16", "Average,16"),
       [12, 20, 16, 16],
     ],
+    ["changes of both signs", numbered("id,dose", 3, 5, -4, 2, -1, 1), [3, 5, -4, 2, -1, 1]],
     ["answers of 0 and 1", table("Partial,1", "Partial,0", "Total,1", "Partial,0"), [1, 0, 1, 0]],
     [
       "totals left out by their label",

@@ -50,6 +50,11 @@ export class Sums {
     return this.share(values, (value, { sum, addends }) => addends >= leastAddends && agrees(value, sum));
   }
 
+  /** Where values have both signs, one of them is often the sum of the others by chance. */
+  isExceededBy(values: Float64Array): boolean {
+    return this.share(values, (value, { squares }) => value * value > squares) === 1;
+  }
+
   /** The mean of values that are all alike shows nothing. */
   shareAveraged(values: Float64Array): number {
     return this.share(values, (value, { sum, squares, count }) => {

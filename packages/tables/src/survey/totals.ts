@@ -98,7 +98,7 @@ export class TotalsWatch {
   /** The first and last rows are where totals mostly are, so they need no label. */
   private sumsTheRest({ values, label, leastAddends, addsUp }: Seen): boolean {
     const rest = addsUp ? this.all : this.all.without(new Sums(values.length).add(values));
-    if (rest.shareSummed(values, leastAddends) === 1) return true;
+    if (rest.shareSummed(values, leastAddends) === 1 && rest.isExceededBy(values)) return true;
     if (label?.kind !== "sum" && label?.kind !== "no key") return false;
     if (label.kind === "no key" || label.rows > 1) return rest.shareSummed(values, ADDENDS.hinted) >= 0.5;
     return (

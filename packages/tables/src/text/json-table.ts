@@ -1,5 +1,5 @@
 // JSON as a table. Lists of rows stream; rows inside one object are read whole.
-import { plural } from "#core";
+import { DataError, plural } from "#core";
 import { findRows, rowsIn } from "../layout/json-document.js";
 import type { Layout } from "../layout/layout.js";
 import { getterOf, isRecord } from "../mapping/records.js";
@@ -56,6 +56,14 @@ export async function jsonTable(file: TextFile, approach: Approach): Promise<Tab
   const names = header ?? [
     ...new Set(first.flatMap(({ value }) => (isRecord(value) ? Object.keys(value) : []))),
   ];
+
+  // Which keys come first would depend on the first rows.
+  if (!header && approach.given.skipRows?.length)
+    throw new DataError(
+      path,
+      null,
+      "rows that are objects have no first cells for --skip-rows to look at. Remove the rows instead.",
+    );
 
   async function* rowsOf(
     cellsOf: (value: unknown, line: number) => unknown[] | string,
