@@ -3,21 +3,25 @@ import { expect, test } from "vitest";
 import { cli, ROOT, start } from "./support/cli.js";
 import { codeBlocks } from "./support/manual.js";
 import { TestMarket } from "./support/market.js";
-import { scratchFolder } from "./support/scratch.js";
+import { eventually, scratchFolder } from "./support/scratch.js";
 
 const PROVIDERS = { "clinic.js": 400, "individual.js": 1, "survey-panel.js": 5000 };
 
-test("the example providers sell to the example analyst", async () => {
-  expect(readdirSync(`${ROOT}examples`).sort()).toEqual(
-    [...Object.keys(PROVIDERS), "analyst.js", "bids.csv"].sort(),
-  );
-  const market = await TestMarket.start();
+async function runnerOn(market) {
   const env = {
     NOISEBID_NATS: market.access.servers,
     NOISEBID_COORDINATOR: market.access.coordinator,
     NOISEBID_KEY: (await market.addAnalyst()).keyFile,
   };
-  const run = (name) => start(process.execPath, [`${ROOT}examples/${name}`], { env, cwd: scratchFolder() });
+  return (name) => start(process.execPath, [`${ROOT}examples/${name}`], { env, cwd: scratchFolder() });
+}
+
+test("the example providers sell to the example analyst", async () => {
+  expect(readdirSync(`${ROOT}examples`).sort()).toEqual(
+    [...Object.keys(PROVIDERS), "analyst.js", "bids.csv", "hospital.js", "question.js"].sort(),
+  );
+  const market = await TestMarket.start();
+  const run = await runnerOn(market);
 
   const running = {};
   for (const [name, rows] of Object.entries(PROVIDERS)) {
@@ -37,6 +41,25 @@ test("the example providers sell to the example analyst", async () => {
   await running["individual.js"].prints(/^paid: /m);
   running["individual.js"].kill("SIGINT");
   expect((await running["individual.js"].ended).code).toBe(0);
+});
+
+test("the example hospital answers the example question", async () => {
+  const market = await TestMarket.start();
+  await market.operator.setDictionary([
+    { name: "weight", kind: "number", unit: "kg", low: 30, high: 200 },
+    { name: "sex", kind: "category", categories: ["female", "male"] },
+  ]);
+  const run = await runnerOn(market);
+  const hospital = run("hospital.js");
+  await hospital.prints(/enrol U\w+\n/);
+  await market.enrol(/U\w{55}/.exec(hospital.stdout)[0], "provider");
+  await eventually(async () => expect((await market.operator.catalogue()).people).toBe(1000));
+  const { code, stdout, stderr } = await run("question.js").ended;
+  expect(code, stderr).toBe(0);
+  expect(JSON.parse(stdout).map(({ group, estimate }) => [group, Math.abs(estimate - 72.6) < 25])).toEqual([
+    ["female", true],
+    ["male", true],
+  ]);
 });
 
 test("the README's provider is the example that runs", () => {

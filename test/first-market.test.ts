@@ -1,10 +1,11 @@
 // Runs the commands of docs/first-market.md as they stand, then the backup of docs/operations.md.
+
 import { existsSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { expect, test } from "vitest";
 import { CLI, start } from "./support/cli.js";
 import { codeBlocks } from "./support/manual.js";
-import { freePort, scratchFolder } from "./support/scratch.js";
+import { eventually, freePort, scratchFolder } from "./support/scratch.js";
 
 test("the first market runs as the manual says, and survives a backup and restore", async () => {
   const [cwd, bin] = [scratchFolder(), scratchFolder()];
@@ -25,6 +26,12 @@ test("the first market runs as the manual says, and survives a backup and restor
     return service;
   };
 
+  const everyoneIsIn = () =>
+    eventually(async () => {
+      const { providers } = JSON.parse(await run("noisebid catalogue --json"));
+      expect(providers.filter(({ online, people }) => online && people)).toHaveLength(3);
+    });
+
   let printed = "";
   const services = [];
   for (const block of codeBlocks("docs/first-market.md", "sh")) {
@@ -32,12 +39,15 @@ test("the first market runs as the manual says, and survives a backup and restor
     const [, setUp, service] = /^([\s\S]*?)(^noisebid (?:coordinator|provider run).*\n)?$(?![\s\S])/m.exec(
       block,
     );
+    if (setUp.includes("noisebid catalogue")) await everyoneIsIn();
     printed += await run(setUp);
     if (service) services.push(await serve(service));
   }
-  expect(services).toHaveLength(3);
-  expect(printed).toMatch(/was met[\s\S]*Verified: round[\s\S]*Is owed[\s\S]*left of 2/);
-  expect(existsSync(join(cwd, "report.html"))).toBe(true);
+  expect(services).toHaveLength(4);
+  expect(printed).toMatch(
+    /Can answer +3 providers[\s\S]*male − female[\s\S]*9,500 at 3 providers[\s\S]*Verified: round[\s\S]*Is owed[\s\S]*left of 4/,
+  );
+  expect(existsSync(join(cwd, "weight/report.html"))).toBe(true);
 
   const ledger = await run("noisebid ledger --json");
   expect(JSON.parse(ledger).rounds).toBe(1);
@@ -47,9 +57,8 @@ test("the first market runs as the manual says, and survives a backup and restor
   await run(`${backUp}\nrm -r noisebid-market\n${restore}`);
   await serve("noisebid coordinator");
   expect(await run("noisebid ledger --json")).toBe(ledger);
-  expect(
-    await run(
-      "noisebid round open --key analyst.key --column age --bounds 0,100 --margin 6 --budget 200 --watch",
-    ),
-  ).toContain("was met");
+  await everyoneIsIn();
+  expect(await run("noisebid ask quantile age --margin 0.1 --budget 200 --key analyst.key")).toContain(
+    "verified",
+  );
 });

@@ -57,9 +57,9 @@ export interface Health {
 export interface OperatorClient extends AnalystClient {
   /** Enrolling a key again updates its name and row count, and lifts a revocation. */
   enrol(members: (Omit<Member, "rows"> & { rows?: number | null })[]): Promise<void>;
-  /** It also cancels those of an analyst's open rounds that can still be cancelled. */
   /** Replaces the dictionary. A round keeps the variables that it opened with. */
   setDictionary(variables: Variable[]): Promise<void>;
+  /** It also cancels those of an analyst's open rounds that can still be cancelled. */
   revoke(key: string): Promise<void>;
   members(): Promise<(Member & { revoked: boolean })[]>;
   /** What is still owed. With `after`, what the rounds since that position came to, and no payments. */

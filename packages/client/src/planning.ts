@@ -56,7 +56,17 @@ function obstacleTo(reach: Reach, { asked, online }: Prospect, tightest: number 
   };
 }
 
-function notesOn(prospect: Prospect, quote: Quote, providers: Plan["providers"]): string[] {
+/** The auction plans as if the spread between sites were known, and the interval shown has to estimate it. */
+function fewSitesNote(sites: number): string | false {
+  const instead = "--census rests on no such estimate.";
+  if (sites === 1) return `One site gives no interval across sites. ${instead}`;
+  const likely = sites < 4 ? "several times the margin" : "wider than the margin";
+  return (
+    sites < 10 && `From about ${sites} sites, the interval across sites is likely to be ${likely}. ${instead}`
+  );
+}
+
+function notesOn(prospect: Prospect, reach: Reach, quote: Quote, providers: Plan["providers"]): string[] {
   const { terms, online } = prospect;
   const offline = providers.filter(({ state }) => state === "offline");
   const capped = terms.census
@@ -70,10 +80,7 @@ function notesOn(prospect: Prospect, quote: Quote, providers: Plan["providers"])
       `The census would leave out ${nameList(offline)}, unless they come online.`,
     capped.length > 0 &&
       `The census would leave out ${nameList(capped)}, whose cap on ε is too low for this margin.`,
-    !terms.census &&
-      online.length > 0 &&
-      online.length < 3 &&
-      "With fewer than three sites the interval across sites is very wide, or cannot be had. --census needs none.",
+    !terms.census && reach.verdict === "in reach" && fewSitesNote(reach.providers),
   ].filter((note) => typeof note === "string");
 }
 
@@ -135,6 +142,6 @@ export async function planFor(
           )
         : null,
     obstacle: obstacleTo(reach, prospect, tightest),
-    notes: notesOn(prospect, quote, providers),
+    notes: notesOn(prospect, reach, quote, providers),
   };
 }
