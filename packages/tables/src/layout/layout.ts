@@ -58,8 +58,9 @@ export function describeLayout(layout: Layout): string {
     layout.rowNames && "row names first",
     layout.lineBreaks === false && "bare quotes",
     marks.size > 0 && `decimal mark ${[...marks].map((mark) => `"${mark}"`).join(" or ")}`,
-    layout.comments && 'skipping rows that start with "#"',
-    skipRows.length > 0 && `skipping rows labelled ${skipRows.map((label) => `"${label}"`).join(" or ")}`,
+    layout.comments && 'leaving out any row that starts with "#"',
+    skipRows.length > 0 &&
+      `leaving out any row labelled ${skipRows.map((label) => `"${label}"`).join(" or ")}`,
   ]
     .filter(Boolean)
     .join(", ");
