@@ -11,8 +11,8 @@ import { type MatrixSolution, type Solution, toMatrixSolution, toSolution } from
 import type { TermsInput } from "./terms.js";
 
 /** The exact solver's limit on work: a few seconds, and in a large auction enough to read it many times over. */
-const EXACT_STEPS = 100_000_000;
-const EXACT_STEPS_PER_PROVIDER = 500;
+const EXACT_STEPS = 500_000_000;
+const EXACT_STEPS_PER_PROVIDER = 2000;
 
 export interface SolveOptions extends Supervision {
   /** `fast` (the default) is noisebid's own solver, under every guarantee. `highs` is there to check it. */

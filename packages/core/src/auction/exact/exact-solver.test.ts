@@ -1,6 +1,7 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { SeededRandom } from "../../../../../test/support/seeded-random.js";
 import { solve } from "../solve.js";
+import { tooHard, Work } from "./work.js";
 
 const RUNS = 40;
 const named = (menus) => menus.map((costs, i) => ({ provider: `p${String(i).padStart(5, "0")}`, costs }));
@@ -131,6 +132,16 @@ test("past its limit on work it refuses, and meanwhile lets the event loop turn"
   clearInterval(ticker);
   expect(error).toMatchObject({ code: "SOLVER_FAILED", message: expect.stringContaining("limit on work") });
   expect(turns).toBeGreaterThan(1);
+});
+
+test("HiGHS takes over a small auction that passes the limit", async () => {
+  const { expectedPayment } = await solve(subsetSum(6, 3));
+  const spend = vi.spyOn(Work.prototype, "spend").mockImplementation(() => {
+    throw tooHard();
+  });
+  onTestFinished(() => spend.mockRestore());
+  expect((await solve(subsetSum(6, 3))).expectedPayment).toBeCloseTo(expectedPayment, 9);
+  expect(spend).toHaveBeenCalled();
 });
 
 test("a signal stops it midway", async () => {

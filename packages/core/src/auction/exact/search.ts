@@ -41,10 +41,9 @@ export class Search {
 
   /** Narrow passes are cheap, and what they find keeps the last one small. */
   *run(): Pausable<Repair> {
-    const { price, largestGain, problem, secondSlope } = this.start;
+    const { price, largestGain, problem } = this.start;
     const widest = price * largestGain;
-    let allowed = Math.max(widest / problem.providers, (secondSlope * largestGain) / 16);
-    for (; ; allowed *= WIDENING) {
+    for (let allowed = widest / problem.providers; ; allowed *= WIDENING) {
       if (!(allowed > 0 && allowed < widest)) allowed = Infinity;
       yield* this.pass(allowed);
       if (this.gap <= allowed) break;
@@ -88,7 +87,7 @@ export class Search {
 
       halves.frontiers[side] = grown;
       this.pairUp(...halves.frontiers);
-      bounds = this.boundsWithin(allowed);
+      if (this.gap < bounds.regret) bounds = this.boundsWithin(allowed);
       // Every pair has been tried, so a set is of use only with a move from a later provider.
       for (const frontier of halves.frontiers) {
         if (work.spend(frontier.size)) yield;
@@ -97,17 +96,13 @@ export class Search {
     }
   }
 
-  /**
-   * Some best repair has no moves that cancel out. So it does not go both up and down by the one size that
-   * `secondSlope` leaves out; nor, in whole units up to w, does it have both w moves up and w moves down.
-   * That limits how far any part of it strays, however many providers tie.
-   */
   private boundsWithin(allowed: number): Bounds {
-    const { price, largestGain, secondSlope, costDust, problem } = this.start;
+    const { price, costDust, problem } = this.start;
     const regret = Math.min(allowed, this.gap);
-    const detour = Math.min(regret / secondSlope, problem.isWhole ? largestGain ** 2 : Infinity);
-    const reach = Math.abs(this.task.missing) + largestGain + detour + regret / price;
-    return { price, regret, reach: reach || Infinity, costDust, gainDust: problem.slack / 256 };
+    // A set that stands in for one that it beats may gain more than that one, by up to the worth of its regret.
+    const surplus = price > 0 ? regret / price : Infinity;
+    const reach = Math.abs(this.task.missing) + this.start.stray(regret) + surplus;
+    return { price, regret, reach, costDust, gainDust: problem.slack / 256 };
   }
 
   private pairUp(one: Frontier, other: Frontier): void {

@@ -14,6 +14,11 @@ export interface Move {
   kind: number;
 }
 
+interface Kind {
+  size: number;
+  regret: number;
+}
+
 /**
  * The LP's solution, rounded down, from which every search sets out. A move takes one provider to another rung.
  * Its regret, or reduced cost, is what it costs beyond the worth of its gain at the clearing price: never negative.
@@ -28,9 +33,9 @@ export class Start {
   readonly costDust: number;
   /** By provider, the least regret of its moves. */
   readonly leastRegrets: Float64Array;
-  /** The least regret for a unit of gain, among all moves but those of one size. */
-  readonly secondSlope: number;
 
+  /** The kinds of move on offer, each with its least regret, in order of regret for a unit of gain. */
+  private readonly kinds: Kind[];
   private readonly ordered: number[] = [];
   private orderedBelow = 0;
 
@@ -60,7 +65,7 @@ export class Start {
       }
       this.leastRegrets[provider] = least > this.costDust ? least : 0;
     }
-    this.secondSlope = secondSlope(problem.gains, leastByKind);
+    this.kinds = kindsBySlope(gains, leastByKind);
   }
 
   /** A provider's moves with less than this regret, and less cost than the limit for their kind. */
@@ -79,6 +84,19 @@ export class Start {
       }
     }
     return moves;
+  }
+
+  /**
+   * How far beyond the missing gain any part of a best repair with less than this regret need stray, however many
+   * providers tie. Some best repair has no moves that cancel out. So it does not go both up and down by the size
+   * with the least regret; nor, in whole units up to w, does it have both w moves up and w moves down.
+   */
+  stray(regret: number): number {
+    const usable = this.kinds.filter((kind) => kind.regret < regret);
+    const largest = usable.reduce((most, { size }) => Math.max(most, size), 0);
+    const second = usable.find(({ size }) => size !== usable[0]!.size);
+    const detour = second === undefined ? 0 : (regret * second.size) / second.regret;
+    return largest + Math.min(detour, this.problem.isWhole ? largest ** 2 : Infinity);
   }
 
   /** Providers by their least regret: at least all those below `regret`. Most are never needed, and never sorted. */
@@ -102,12 +120,11 @@ export class Start {
   }
 }
 
-function secondSlope(gains: Float64Array, leastByKind: Float64Array): number {
-  const kinds: { size: number; slope: number }[] = [];
+function kindsBySlope(gains: Float64Array, leastByKind: Float64Array): Kind[] {
+  const kinds: Kind[] = [];
   leastByKind.forEach((regret, kind) => {
     const size = Math.abs(gains[kind % gains.length]! - gains[Math.floor(kind / gains.length)]!);
-    if (size > 0 && regret < Infinity) kinds.push({ size, slope: Math.max(0, regret) / size });
+    if (size > 0 && regret < Infinity) kinds.push({ size, regret: Math.max(0, regret) });
   });
-  kinds.sort((a, b) => a.slope - b.slope);
-  return kinds.find(({ size }) => size !== kinds[0]!.size)?.slope ?? Infinity;
+  return kinds.sort((a, b) => a.regret / a.size - b.regret / b.size);
 }
