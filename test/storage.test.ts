@@ -1,26 +1,30 @@
 // A broker that is at its limits, or is restored from a backup. test/faults has the disk that is really full.
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { beforeEach, expect, test, vi } from "vitest";
 import { brokerConfig } from "#broker";
 import { connectAnalyst } from "#client";
 import { SigningKey } from "#protocol";
-import { cli, startCli } from "./support/cli.js";
+import { cli, cliJson, startCli } from "./support/cli.js";
 import { ORDER, startBroker, TestMarket } from "./support/market.js";
 import { RawLog } from "./support/raw-log.js";
 import { collect, eventually, scratchFolder } from "./support/scratch.js";
 
 beforeEach(() => void vi.stubEnv("XDG_STATE_HOME", scratchFolder()));
 
-/** Stops the broker, and starts it on the same port and store. Its clients find it again. */
+/** Stops the broker, and starts it on the same port and store. Its coordinators find it again. */
 async function restartBroker(market, { configure = (config) => config, meanwhile = () => {} }) {
   const { store } = market.paths;
   const listen = { host: "127.0.0.1", port: Number(new URL(market.access.servers).port) };
   // A clean stop waits seconds for unanswered logins, and all that was acknowledged is on the disk.
   process.kill(market.broker.pid, "SIGKILL");
+  await market.operator?.close();
   await market.broker.stop();
   meanwhile();
   market.broker = await startBroker(configure(brokerConfig(market.key, { listen, storeDir: store })), store);
+  // A login that comes before the coordinator is back goes unanswered for seconds.
+  if (market.operator) await sleep(700).then(() => market.connect());
 }
 
 const withMaxPayload = (size) => ({ configure: (config) => `${config}\nmax_payload: ${size}\n` });
@@ -121,16 +125,18 @@ test("a restore does not let a revoked member back in, nor pass in silence on an
   await market.enrol(SigningKey.generate().publicKey, "analyst");
   await eventually(async () => expect(await revoked()).toEqual([true, false, false]));
   await market.coordinator.close();
+  await market.operator.close();
+  market.operator = null;
 
   const afterRestore = async (env, warning) => {
     await restore();
     const coordinator = startCli(["coordinator", "--http", "127.0.0.1:0", ...market.flags], { env });
     await coordinator.prints(/coordinator is ready/);
     expect(coordinator.stderr).toMatch(warning);
-    const members = await revoked();
+    const { members } = await cliJson(["members", ...market.flags]);
     coordinator.kill("SIGTERM");
     await coordinator.ended;
-    return members;
+    return members.map((member) => member.revoked);
   };
   expect(await afterRestore({}, new RegExp(`${gone}.*lost a revocation`))).toEqual([true, false]);
   expect(await afterRestore({ XDG_STATE_HOME: scratchFolder() }, /every later revocation is undone/)).toEqual(
@@ -175,7 +181,7 @@ test("a market works through a broker with a max_payload of 64KB, with records s
 test("a commit larger than the broker's max_payload is stored in parts, and too small a one is named at start-up", async () => {
   const market = await TestMarket.withBroker();
   await restartBroker(market, withMaxPayload("64KB"));
-  const coordinator = await market.addCoordinator();
+  await market.addCoordinator();
   await market.connect();
   const keys = Array.from({ length: 120 }, () => SigningKey.generate());
   await market.operator.enrol(
@@ -186,7 +192,7 @@ test("a commit larger than the broker's max_payload is stored in parts, and too 
   expect(await market.operator.ended(round)).toMatchObject({ status: "settled", bids: 120 });
   await market.audit(round);
 
-  await coordinator.close();
-  await restartBroker(market, withMaxPayload("32KB"));
-  await expect(market.addCoordinator()).rejects.toThrow(/max_payload is 32768 bytes.*64KB/);
+  const narrow = await TestMarket.withBroker();
+  await restartBroker(narrow, withMaxPayload("32KB"));
+  await expect(narrow.addCoordinator()).rejects.toThrow(/max_payload is 32768 bytes.*64KB/);
 });

@@ -1,13 +1,12 @@
 // The requests that any coordinator can answer: those about the market, and those about rounds that nobody runs.
-import { formatMoney, invalidInput, NoisebidError, randomHex } from "#core";
-import type { CoordinatorMessage, EndedRound, Query, ReplyBody, Request, RequestOf } from "#protocol";
-import { MAX_OPEN_ROUNDS, type RoundView } from "#protocol";
-import { apply, roundIdFor, viewOf } from "#round";
-import { invitationsTo, offerFor } from "./catalogue/offer.js";
+import { NoisebidError } from "#core";
+import type { CoordinatorMessage, EndedRound, Query, ReplyBody, Request } from "#protocol";
+import { offerFor } from "./catalogue/offer.js";
 import type { Context } from "./context.js";
 import { cataloguePage, dictionaryPage } from "./desk/catalogue.js";
 import { membersPage } from "./desk/members.js";
 import { balancesPage, creditPage, recordPayment, setLimits, statementOfAccount } from "./desk/money.js";
+import { openRound } from "./desk/open.js";
 import { recordsPage } from "./desk/records.js";
 import { listRounds, newestRounds } from "./desk/rounds.js";
 import type { Caller } from "./members.js";
@@ -23,7 +22,6 @@ import {
 } from "./round/answers.js";
 import { decide } from "./round/decide.js";
 import { EndedRounds } from "./round/ended-rounds.js";
-import { openingEvent, orderDigest } from "./round/opening.js";
 import { staleRead } from "./storage/log.js";
 
 /** What the desk needs of the coordinator around it. */
@@ -75,7 +73,7 @@ export class Desk {
         await members.refresh();
         return (await offerFor(context, request.order)).quote;
       case "open":
-        return this.open(request, caller);
+        return openRound(context, rota, request, caller);
       case "list":
         return listRounds(context, await rota.openRounds(), request.after, caller);
       case "newest":
@@ -149,52 +147,5 @@ export class Desk {
     // An ended round has no more events, so this either refuses or recognises a repeat.
     if (input) decide(state, input, Date.now(), signer);
     return answerFor(state, request, caller, signer);
-  }
-
-  /** The round as it was when it opened, or as it ended if it has. */
-  private async open(
-    { sender: analyst, order, idempotencyKey, maxCostMinor }: RequestOf<"open">,
-    caller: Caller,
-  ): Promise<RoundView> {
-    const { store, storage, accounts, members, signer, currency } = this.context;
-    const round = roundIdFor(signer.market, analyst, idempotencyKey);
-    const [earlier] = await Promise.all([store.opening(round), members.refresh()]);
-    if (earlier) {
-      if (earlier.orderDigest === orderDigest(signer.market, round, analyst, order)) {
-        const ended = await store.ended(round);
-        if (ended) return ended.view;
-        // A round that cannot be written to is not handed out.
-        storage.requireWritable();
-        if (!(await store.hasStarted(round))) throw changingHands();
-        return viewOf(apply(null, earlier));
-      }
-      throw new NoisebidError(
-        "CONFLICT",
-        `That idempotency key opened round ${round} with other terms. Use a new key.`,
-      );
-    }
-    if (this.rota.openCount >= MAX_OPEN_ROUNDS) {
-      throw new NoisebidError("RATE_LIMITED", `The market already has ${MAX_OPEN_ROUNDS} rounds open.`);
-    }
-    const { quote, roster, invited } = await offerFor(this.context, order);
-    if (quote.terms.census && order.entranceReward === undefined)
-      throw invalidInput(
-        "A census needs an entrance reward: the price that every provider is paid for the coarsest level.",
-      );
-    if (maxCostMinor !== null && (quote.maxCostMinor ?? Infinity) > maxCostMinor) {
-      throw new NoisebidError(
-        "CONFLICT",
-        `The round could now cost more than the ${formatMoney(maxCostMinor, currency)} quoted. Ask for a new quote.`,
-      );
-    }
-    const invitations = await invitationsTo(this.context, invited);
-    const opening = openingEvent(
-      { round, analyst, order, quote, roster, seedSalt: randomHex(16) },
-      Date.now(),
-      signer,
-    );
-    if (caller.role !== "operator") await accounts.hold(opening, await this.rota.openRounds());
-    await this.rota.open(opening, invitations);
-    return viewOf(apply(null, opening));
   }
 }

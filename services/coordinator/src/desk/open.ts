@@ -1,0 +1,58 @@
+import { formatMoney, invalidInput, NoisebidError, randomHex } from "#core";
+import { MAX_OPEN_ROUNDS, type RequestOf, type RoundView } from "#protocol";
+import { apply, roundIdFor, viewOf } from "#round";
+import { invitationsTo, offerFor } from "../catalogue/offer.js";
+import type { Context } from "../context.js";
+import type { Caller } from "../members.js";
+import type { Rota } from "../rota.js";
+import { changingHands } from "../round/answers.js";
+import { openingEvent, orderDigest } from "../round/opening.js";
+
+/** The round as it was when it opened, or as it ended if it has. */
+export async function openRound(
+  context: Context,
+  rota: Rota,
+  { sender: analyst, order, idempotencyKey, maxCostMinor }: RequestOf<"open">,
+  caller: Caller,
+): Promise<RoundView> {
+  const { store, storage, accounts, members, signer, currency } = context;
+  const round = roundIdFor(signer.market, analyst, idempotencyKey);
+  const [earlier] = await Promise.all([store.opening(round), members.refresh()]);
+  if (earlier) {
+    if (earlier.orderDigest === orderDigest(signer.market, round, analyst, order)) {
+      const ended = await store.ended(round);
+      if (ended) return ended.view;
+      // A round that cannot be written to is not handed out.
+      storage.requireWritable();
+      if (!(await store.hasStarted(round))) throw changingHands();
+      return viewOf(apply(null, earlier));
+    }
+    throw new NoisebidError(
+      "CONFLICT",
+      `That idempotency key opened round ${round} with other terms. Use a new key.`,
+    );
+  }
+  if (rota.openCount >= MAX_OPEN_ROUNDS) {
+    throw new NoisebidError("RATE_LIMITED", `The market already has ${MAX_OPEN_ROUNDS} rounds open.`);
+  }
+  const { quote, roster, invited } = await offerFor(context, order);
+  if (quote.terms.census && order.entranceReward === undefined)
+    throw invalidInput(
+      "A census needs an entrance reward: the price that every provider is paid for the coarsest level.",
+    );
+  if (maxCostMinor !== null && (quote.maxCostMinor ?? Infinity) > maxCostMinor) {
+    throw new NoisebidError(
+      "CONFLICT",
+      `The round could now cost more than the ${formatMoney(maxCostMinor, currency)} quoted. Ask for a new quote.`,
+    );
+  }
+  const invitations = await invitationsTo(context, invited);
+  const opening = openingEvent(
+    { round, analyst, order, quote, roster, seedSalt: randomHex(16) },
+    Date.now(),
+    signer,
+  );
+  if (caller.role !== "operator") await accounts.hold(opening, await rota.openRounds());
+  await rota.open(opening, invitations);
+  return viewOf(apply(null, opening));
+}
