@@ -92,3 +92,17 @@ test("noise does not come from Math.random, and no two answers share it", async 
     values.push(...(await answersTo({}, {}, 2.25, 3)).map(({ value }) => value));
   expect(new Set(values).size).toBe(6);
 });
+
+test("an answer does not leave before its allowance for noise, however quick the draw", async () => {
+  const { provider, open, tell } = await stage({ price: () => 1, dictionary: [SCORE], rows, budget: BUDGET });
+  const bins = Array.from({ length: 255 }, (_, at) => (at + 1) / 25.6);
+  const times = {};
+  for (const name of ["awarded", "answered"])
+    provider.on(name, () => Object.assign(times, { [name]: performance.now() }));
+  for (let count = 1; count <= 10; count++) {
+    const { award } = await open({ ...histogram, question: { ...histogram.question, bins }, levels: [0.1] });
+    tell(award(0.1));
+    await provider.emits("answered", count);
+    expect(times.answered - times.awarded).toBeGreaterThan(25.6);
+  }
+});
