@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { brokerConfig, findNatsServer } from "#broker";
 import { createMarket, marketPaths } from "#cli";
-import { cli, start } from "../support/cli.js";
-import { TestMarket } from "../support/market.js";
+import { CLI, cli, start } from "../support/cli.js";
+import { ORDER, TestMarket } from "../support/market.js";
 import { RawLog } from "../support/raw-log.js";
 import { eventually, freePort, scratchFolder } from "../support/scratch.js";
 
@@ -104,5 +104,36 @@ describe.skipIf(!canMount)("a full disk", () => {
     const refusal = { stdout: "", stderr: expect.stringContaining("Restart the broker") };
     expect(await openRound(market, "15s")).toMatchObject(refusal);
     await readiness(httpUrl, /^503 .*Restart the broker/);
+  });
+
+  test("that the log itself has met restarts the embedded broker once there is room, and nothing is lost", async () => {
+    const market = await newMarket();
+    const command = [
+      process.execPath,
+      CLI,
+      "coordinator",
+      "--market",
+      market.folder,
+      "--http",
+      "127.0.0.1:0",
+    ];
+    const coordinator = startOnSmallDisk(market, command);
+    await coordinator.prints("coordinator is ready");
+    const { http } = coordinator.logs().find(({ msg }) => msg === "coordinator is ready");
+    await market.connect();
+    await market.addProviders(4);
+    const first = await market.run();
+    const slow = await market.addPuppet();
+    const { round } = await market.operator.open(ORDER);
+    await market.reaches(round, { bids: 4 });
+
+    coordinator.fill();
+    await writeToLog(market);
+    await readiness(http, /^503 .*disk is full/);
+    coordinator.free();
+    await readiness(http, /^200/);
+    await eventually(async () => slow.send(await slow.bidFor(round, [1000, 1000, 1000])));
+    expect(await market.operator.ended(round)).toMatchObject({ bids: 5, result: { defaulted: 0 } });
+    for (const each of [first.round, round]) await market.audit(each);
   });
 });

@@ -7,6 +7,7 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { hasCode, invalidInput } from "#core";
 import { lockFolder, serveParent, tellParent } from "#system";
+import { hasRoom } from "./disk-room.js";
 
 export interface BrokerTask {
   program: string;
@@ -24,6 +25,10 @@ const STOP_MS = 5000;
 /** These come once for each client: agents keep trying until they are enrolled, and a large round keeps the broker busy. */
 const ROUTINE_WARNING = /auth|Readloop processing time|took too long/i;
 
+/** After this a stream takes no write until a restart. The coordinators' canary needs none: they make it anew. */
+const STREAM_IS_STUCK = /Filestore \[noisebid-(?!canary).*Critical write error/;
+
+let isStuck = false;
 let server: ChildProcess | undefined;
 let unlock: (() => Promise<void>) | undefined;
 let isStopping = false;
@@ -53,11 +58,13 @@ function launch(program: string, args: string[]): Promise<number> {
     // This process has no console, so Windows would open one for the broker.
     server = spawn(program, args, { stdio: ["ignore", "ignore", "pipe"], windowsHide: true });
     tellParent({ pid: server.pid });
+    isStuck = false;
     let port = 0;
     let lastLine = "";
     createInterface({ input: server.stderr! }).on("line", (line) => {
       lastLine = line.replace(/^.*?\[\w{3}\] /, "");
       port = Number(/Listening for client connections on .*:(\d+)/.exec(line)?.[1] ?? port);
+      isStuck ||= STREAM_IS_STUCK.test(line);
       if (line.endsWith("Server is ready")) resolve(port);
       else if (/\[(WRN|ERR)\]/.test(line) && !ROUTINE_WARNING.test(line)) tellParent({ warning: lastLine });
     });
@@ -80,6 +87,12 @@ async function keepRunning(program: string, args: string[]): Promise<void> {
   }
 }
 
+/** Until there is room, a stuck broker is left to answer reads. */
+async function restartWhenStuck(storeDir: string): Promise<void> {
+  for (; !isStopping; await sleep(RESTART_MS))
+    if (isStuck && (await hasRoom(storeDir))) server?.kill("SIGKILL");
+}
+
 const hasExited = async (): Promise<unknown> =>
   server?.exitCode === null && server.signalCode === null && once(server, "exit");
 
@@ -90,6 +103,7 @@ serveParent<BrokerTask>(
     await writeFile(configFile, config);
     const port = await launch(program, ["--config", configFile]);
     void keepRunning(program, ["--config", configFile, "--port", String(port)]);
+    void restartWhenStuck(storeDir);
     return port;
   },
   async ({ scratchDir }) => {
