@@ -144,7 +144,7 @@ async function fromSheet(table: Table, options: SheetOptions): Promise<AuctionFi
   }
   numbers.conclude();
 
-  const totals = new TotalsWatch(headings.length, true);
+  const totals = new TotalsWatch(headings.length, true, true);
   const bids = rows.map(({ line, provider, costs: written }) => {
     const costs = written.map((cost) => (cost === null ? null : numbers.resolve(cost)));
     totals.see(

@@ -28,8 +28,11 @@ export class TotalsWatch {
   private rows = 0;
   private lastPlainLine = 0;
   private readonly hasLabels: boolean;
+  private readonly isNamed: boolean;
 
-  constructor(width: number, hasLabels: boolean) {
+  /** `isNamed` rows have a name for their only label, so a lone cell does not set one apart. */
+  constructor(width: number, hasLabels: boolean, isNamed = false) {
+    this.isNamed = isNamed;
     this.hasLabels = hasLabels;
     this.all = new Sums(width);
     this.atLastTotal = new Sums(width);
@@ -52,7 +55,7 @@ export class TotalsWatch {
       this.all.add(values);
       this.lastPlainLine = line;
     }
-    const isLone = this.hasLabels && cells.length === 1;
+    const isLone = this.hasLabels && !this.isNamed && cells.length === 1;
     last.leastAddends =
       this.first && line > last.line + 1 ? ADDENDS.labelled : isLone ? ADDENDS.hinted : ADDENDS.plain;
     last.line = line;
