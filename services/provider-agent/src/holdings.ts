@@ -42,13 +42,17 @@ export class Holdings {
   }
 
   /** The time set aside for one read. `people` is the listed k. */
-  allowanceMs({ question, asked }: Announcement, people: number): number {
-    const { readTimeMs, data } = this.settings;
-    if (readTimeMs !== undefined) return readTimeMs;
-    const column = foldName(question.column);
-    const kind = asked ? "records" : typeof data.get(column) === "function" ? "function" : "array";
-    const { fixedMs, eachMs } = DEFAULT_ALLOWANCES[kind];
-    return fixedMs + eachMs * (asked ? people : (this.rowsByColumn.get(column) ?? 0));
+  allowanceMs(announcement: Announcement, people: number): number {
+    const { fixedMs, eachMs } = DEFAULT_ALLOWANCES[this.kindOf(announcement)];
+    const k = announcement.asked
+      ? people
+      : (this.rowsByColumn.get(foldName(announcement.question.column)) ?? 0);
+    return this.settings.readTimeMs ?? fixedMs + eachMs * k;
+  }
+
+  private kindOf({ question, asked }: Announcement): keyof typeof DEFAULT_ALLOWANCES {
+    if (asked) return "records";
+    return typeof this.settings.data.get(foldName(question.column)) === "function" ? "function" : "array";
   }
 
   /** Only for a round that it does not `lack`. It settles on the schedule, however long the read took. */
@@ -57,6 +61,7 @@ export class Holdings {
     return this.schedule.follow({
       allowanceMs: () => this.allowanceMs(announcement, people),
       longestMs: windowMs / 2,
+      mayRunOver: this.settings.readTimeMs !== undefined || this.kindOf(announcement) !== "array",
       run: () => within(windowMs, (signal) => this.read(announcement, people, soldVariance, signal)),
       onOverrun: (tookMs) => {
         if (tookMs < NOTABLE_OVERRUN_MS) return;

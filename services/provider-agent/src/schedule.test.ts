@@ -18,7 +18,7 @@ async function releases(tookMs, schedule = new ReadSchedule()) {
   const times = Promise.all([
     ...tookMs.map((ms) =>
       schedule
-        .follow({ allowanceMs: () => 100, longestMs: 1e6, run: run(ms), onOverrun() {} })
+        .follow({ allowanceMs: () => 100, longestMs: 1e6, mayRunOver: true, run: run(ms), onOverrun() {} })
         .then(elapsed, elapsed),
     ),
     schedule.idle().then(elapsed),

@@ -16,6 +16,8 @@ export interface Read<T> {
   allowanceMs(): number;
   /** An allowance that earlier overruns have stretched is cut back to this. */
   longestMs: number;
+  /** False where the allowance is so ample that an overrun can only be the machine's doing, and is not remembered. */
+  mayRunOver: boolean;
   run(): Promise<T>;
   onOverrun(tookMs: number): void;
 }
@@ -34,7 +36,11 @@ export class ReadSchedule {
       Math.max(read.allowanceMs(), Math.min(factor * read.allowanceMs(), read.longestMs));
     this.freeAtMs = startMs + slotMs();
 
-    const reading = this.turn.then(read.run);
+    let beganMs = 0;
+    const reading = this.turn.then(() => {
+      beganMs = performance.now();
+      return read.run();
+    });
     const ended = reading.then(
       () => true,
       () => false,
@@ -43,14 +49,18 @@ export class ReadSchedule {
     this.turn = Promise.race([ended, sleep(this.freeAtMs - performance.now(), false, { ref: false })]);
     const succeeded = await ended;
 
-    const tookMs = performance.now() - startMs;
-    const doublings = Math.ceil(Math.log2(Math.max(1, tookMs / slotMs())));
-    const dueMs = startMs + slotMs() * 2 ** doublings;
-    if (doublings > 0 && succeeded) {
-      this.stretch = { factor: (dueMs - startMs) / read.allowanceMs(), untilMs: dueMs + OVERRUN_MEMORY_MS };
+    const doubledToCover = (ms: number): number =>
+      slotMs() * 2 ** Math.ceil(Math.log2(Math.max(1, ms / slotMs())));
+    const tookMs = performance.now() - beganMs;
+    const dueMs = startMs + doubledToCover(performance.now() - startMs);
+    if (succeeded && read.mayRunOver && tookMs > slotMs()) {
+      this.stretch = {
+        factor: doubledToCover(tookMs) / read.allowanceMs(),
+        untilMs: dueMs + OVERRUN_MEMORY_MS,
+      };
       read.onOverrun(tookMs);
     }
-    if (succeeded) this.freeAtMs = Math.max(this.freeAtMs, dueMs);
+    if (succeeded) this.freeAtMs = Math.max(this.freeAtMs, startMs + slotMs());
     await sleepUntil(dueMs);
     return reading;
   }
