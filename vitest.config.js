@@ -21,7 +21,7 @@ const project = (name, include, timeoutMs, exclude = []) => ({
     exclude: [...defaultExclude, ...exclude],
     testTimeout: timeoutMs,
     hookTimeout: timeoutMs,
-    globalSetup: "test/support/fetch-broker.ts",
+    globalSetup: "test/support/set-up.ts",
   },
 });
 

@@ -1,4 +1,4 @@
-// Runs the commands of docs/first-market.md as they stand, then the backup of docs/operations.md.
+// Runs the commands of docs/first-market.md as they stand, then the backup of docs/storage.md.
 
 import { existsSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
@@ -53,7 +53,7 @@ test("the first market runs as the manual says, and survives a backup and restor
   expect(JSON.parse(ledger).rounds).toBe(1);
   services[0].kill("SIGTERM");
   expect((await services[0].ended).code).toBe(0);
-  const [backUp, restore] = codeBlocks("docs/operations.md", "sh", "Backing up an embedded broker");
+  const [backUp, restore] = codeBlocks("docs/storage.md", "sh", "Backing up an embedded broker");
   await run(`${backUp}\nrm -r noisebid-market\n${restore}`);
   await serve("noisebid coordinator");
   expect(await run("noisebid ledger --json")).toBe(ledger);

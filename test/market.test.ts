@@ -302,3 +302,26 @@ test("a coordinator refuses a log kept in another currency", async () => {
     /has currency credits\/2/,
   );
 });
+
+test("a strict round says when the exact guarantee would have paid clearly less", async () => {
+  const market = await TestMarket.start();
+  await market.addProviders(4);
+  const flags = [
+    "--column",
+    "score",
+    "--bounds",
+    "0,10",
+    "--levels",
+    ORDER.levels,
+    "--target-variance",
+    1,
+    "--watch",
+    ...market.flags,
+  ];
+  const hinted = /exact meets the same target for ([\d.]+) credits/.exec(
+    (await cli(["round", "open", ...flags])).stdout,
+  )[1];
+  const { stdout } = await cli(["round", "open", ...flags, "--guarantee", "exact"]);
+  expect(stdout).toMatch(new RegExp(`Total paid +${hinted} credits`));
+  expect(stdout).not.toContain("Hint");
+});

@@ -1,9 +1,11 @@
 // Questions, on top of the rounds that any analyst's client can open and follow.
+
 import { auditTranscript } from "#audit";
 import { type ErrorCode, hasCode, invalidInput, NoisebidError } from "#core";
+import { exactHint } from "#core/solver";
 import type { QuestionOrder, RoundView } from "#protocol";
 import { type Answer, answerOf, type Plan } from "#report";
-import { isCensus, type RoundState, roundIdFor } from "#round";
+import { auctionOf, isCensus, type RoundState, roundIdFor } from "#round";
 import type { Ask, Questions } from "./analyst-types.js";
 import { catalogueOf, offerReader, readDictionary } from "./catalogue.js";
 import { openRound } from "./opening.js";
@@ -38,7 +40,11 @@ function refusalOf(order: QuestionOrder, { obstacle, rewardCoversEpsilon }: Plan
 export function questionsOver(session: Session, rounds: Rounds): Questions {
   const { market, key } = session.signer;
   const readOffer = offerReader(session);
-  const answer = async (round: string): Promise<Answer> => answerOf(await auditRound(rounds, round, market));
+  const answer = async (round: string): Promise<Answer> => {
+    const state = await auditRound(rounds, round, market);
+    const hint = state.status === "settled" ? await exactHint(auctionOf(state)) : null;
+    return { ...answerOf(state), ...(hint && { exactHint: hint }) };
+  };
   const toOrder = async (ask: Ask): Promise<QuestionOrder> =>
     orderFor(ask, ask.like === undefined ? null : await answer(ask.like));
   const plan = async (order: QuestionOrder): Promise<Plan> =>

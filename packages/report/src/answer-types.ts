@@ -1,4 +1,4 @@
-import type { Analysis, Currency, PrivacyLoss, Question } from "#core";
+import type { Analysis, Currency, ExactHint, PrivacyLoss, Question } from "#core";
 import type { Reason, Standing } from "#protocol";
 
 export interface Contribution extends Standing {
@@ -25,6 +25,8 @@ export interface Answer extends Omit<Analysis, "weights" | "basis"> {
   people: { included: number; catalogue: number | null };
   totalPaidMinor: number;
   currency: Currency;
+  /** From the client, where the same bids would have been paid clearly less under the exact guarantee. */
+  exactHint?: ExactHint;
   warnings: string[];
   /** Why there are no figures, and what to change. */
   failure: Reason | null;

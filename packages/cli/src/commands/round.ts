@@ -1,12 +1,12 @@
 import { pipeline } from "node:stream/promises";
 import type { AnalystClient, RoundOrder } from "#client";
-import { formatMoney, invalidInput } from "#core";
+import { formatMoney, invalidInput, toMinorUp } from "#core";
 import type { Quote, RoundView } from "#protocol";
 import { headlineOf, progressOf, termFacts } from "#report";
 import { noTarget } from "../auction-input.js";
 import { exitCodeFor } from "../failure.js";
 import { withClient } from "../market-client.js";
-import { facts, printJson, table } from "../output.js";
+import { describeExactHint, facts, printJson, table } from "../output.js";
 import { printAnswer } from "../print-answer.js";
 import { type ClientFlags, type TermFlags, termsFrom, withoutUndefined } from "../program/options.js";
 import { writeOutput } from "../write-output.js";
@@ -67,12 +67,14 @@ async function printRound(
     ["Status", progressOf(view) + deadline],
     ...(withTerms ? termFacts(view) : []),
   ];
-  if (view.result === null) console.log(facts(record));
-  else
-    printAnswer(
-      await client.answer(view.round),
-      record.filter(([label]) => label !== "Question"),
-    );
+  if (view.result === null) return console.log(facts(record));
+  const answer = await client.answer(view.round);
+  const money = (amount: number): string => formatMoney(toMinorUp(amount, view.currency), view.currency);
+  if (answer.exactHint) record.push(["Hint", describeExactHint(answer.exactHint, money)]);
+  printAnswer(
+    answer,
+    record.filter(([label]) => label !== "Question"),
+  );
 }
 
 async function follow(client: AnalystClient, round: string, flags: ClientFlags): Promise<void> {

@@ -58,7 +58,11 @@ export function addTermOptions(command: Command, defaultGuarantee = "strict"): C
       ]),
     )
     .option("--entrance-reward <R>", "paid to every bidder, bought or not", flag.number)
-    .option("--reserve-price <P>", "the most to pay for a unit of precision", flag.number)
+    .option(
+      "--reserve-price <P>",
+      "the most to pay for a unit of precision, or of gain under --site-sd or --census",
+      flag.number,
+    )
     .option("--budget <B>", "the most to pay in all", flag.number)
     .optionsGroup("Options:");
 }
