@@ -33,6 +33,8 @@ export function marginText({ question }: Asked, margin: number): string {
 
 export const confidenceText = ({ confidence }: Pick<Answer, "confidence">): string => percent(confidence, 6);
 
+export const titleOf = ({ words }: Answer): string => words[0]!.toUpperCase() + words.slice(1);
+
 /** What tells one figure from the others; "" if there is only one. */
 export function figureName(finding: Figure | Difference): string {
   const group = "from" in finding ? `${finding.group} − ${finding.from}` : finding.group;
@@ -85,4 +87,26 @@ export function answerCsv({ figures, differences }: Answer): string {
     ...differences.map(row),
     "",
   ].join("\r\n");
+}
+
+export function unitOf({ question }: Asked): string | null {
+  if (question?.kind === "count") return "people";
+  return question?.kind === "share" ? null : variableUnit({ question });
+}
+
+function variableUnit({ question }: Asked): string | null {
+  const variable = question?.variables.find(({ name }) => name === question.variable);
+  return (variable?.kind === "number" && variable.unit) || null;
+}
+
+/** The variable asked about, such as "weight (kg)". */
+export function subjectOf(answer: Asked): string {
+  const unit = variableUnit(answer);
+  return `${answer.question?.variable ?? "Estimate"}${unit ? ` (${unit})` : ""}`;
+}
+
+/** What the figures are figures of. */
+export function measureOf(answer: Asked): string {
+  const kind = answer.question?.kind;
+  return kind === "count" ? "People" : kind === "share" ? "Share of people" : subjectOf(answer);
 }

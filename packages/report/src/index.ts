@@ -3,9 +3,17 @@ export { answerOf } from "./answer.js";
 export { answerFacts, estimateText } from "./answer-facts.js";
 export type { Answer, Contribution } from "./answer-types.js";
 export { askCommand } from "./command-line.js";
+export { contributionNotes, contributionTable } from "./contributions.js";
 export { headlineOf, progressOf, targetOf, termFacts } from "./describe-round.js";
-export { answerCsv, differenceTable, figureTable, marginText, type Table, valueText } from "./figures.js";
+export {
+  answerCsv,
+  differenceTable,
+  figureTable,
+  marginText,
+  type Table,
+  titleOf,
+  valueText,
+} from "./figures.js";
 export { nameList } from "./names.js";
 export { planFacts } from "./plan-facts.js";
 export type { Plan } from "./plan-types.js";
-export { gaussianFootnote, SALE_HEADINGS, saleCells, salesOf } from "./sales.js";

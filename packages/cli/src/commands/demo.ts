@@ -6,7 +6,6 @@ import type { OperatorClient, RoundOrder } from "#client";
 import type { ErrorCode } from "#core";
 import {
   fileError,
-  formatMinor,
   fromMinor,
   invalidInput,
   NoisebidError,
@@ -17,7 +16,7 @@ import {
 } from "#core";
 import type { RoundView } from "#protocol";
 import { columnOrder as orderSchema } from "#protocol";
-import { answerOf, gaussianFootnote, SALE_HEADINGS, saleCells, salesOf, targetOf, valueText } from "#report";
+import { answerOf, contributionNotes, contributionTable, targetOf, valueText } from "#report";
 import type { RoundState } from "#round";
 import { viewOf } from "#round";
 import { type DataFlags, type DemoData, loadDemoData } from "../demo/data.js";
@@ -163,15 +162,14 @@ function requireEstimate(state: RoundState, { populationVariance, values }: Demo
 function summary(state: RoundState, { mean, values, skipped, clamped }: DemoData): object {
   const { round, terms, currency, result } = viewOf(state);
   const { estimate, variance, interval, targetMet, heterogeneity, totalPaidMinor } = result!;
-  const providers = salesOf(state).map((sale) => ({
-    name: sale.name,
-    key: sale.key,
-    variance: sale.variance,
-    estimate: sale.estimate?.value ?? null,
-    loss: sale.estimate?.loss ?? null,
-    weight: sale.weight,
-    payment: fromMinor(sale.amountMinor, currency),
-  }));
+  const providers = answerOf(state).providers.flatMap(({ name, key, variance, loss, amountMinor }) => {
+    const estimate = state.bidders.get(key)?.estimate;
+    if (estimate === undefined) return [];
+    // Its share of `estimate`, which weighs by the variances alone.
+    const weight = estimate ? result!.variance! / estimate.variance : 0;
+    const payment = fromMinor(amountMinor, currency);
+    return { name, key, variance, estimate: estimate?.value ?? null, loss, weight, payment };
+  });
   const totalPaid = fromMinor(totalPaidMinor, currency);
   const about = {
     trueMean: mean,
@@ -186,19 +184,9 @@ function summary(state: RoundState, { mean, values, skipped, clamped }: DemoData
 }
 
 function printResult(state: RoundState, { mean, clamped }: DemoData, out: string | undefined): void {
-  const view = viewOf(state);
-  const sales = salesOf(state);
-  const rows = sales.map((sale) => saleCells(sale, formatMinor(sale.amountMinor, view.currency)));
-  console.log(
-    `\n${table(
-      SALE_HEADINGS.map((heading, at) => (at > 0 ? `>${heading}` : heading)),
-      rows,
-    )}`,
-  );
-  const footnote = gaussianFootnote(sales);
-  if (footnote) console.log(footnote);
   const answer = answerOf(state);
-  console.log();
+  const { headings, rows } = contributionTable(answer);
+  console.log(["", table(headings, rows), ...contributionNotes(answer), ""].join("\n"));
   printAnswer(answer, [
     ["True mean", `${valueText(answer, mean, answer.figures[0]!)}  (which the market never saw)`],
   ]);

@@ -1,18 +1,15 @@
-import { formatMinor, formatMoney, fromMinor, plural, printable, significant } from "#core";
+import { fromMinor, printable } from "#core";
 import type { RoundView } from "#protocol";
-import type { RoundState } from "#round";
-import { auctionOf, viewOf } from "#round";
+import { auctionOf, type RoundState, viewOf } from "#round";
 import { answerOf } from "../answer.js";
-import { estimateText } from "../answer-facts.js";
 import type { Answer } from "../answer-types.js";
-import { targetOf, termFacts } from "../describe-round.js";
-import { gaussianFootnote, SALE_HEADINGS, type Sale, saleCells, salesOf } from "../sales.js";
-import { costPlot, forestPlot, pricesAround, supplyPlot } from "./charts.js";
+import { termFacts } from "../describe-round.js";
+import { confidenceText, titleOf } from "../figures.js";
+import { answerSection, verdict } from "./answer-section.js";
+import { costPlot, pricesAround, supplyPlot } from "./auction-charts.js";
 import { type Html, html } from "./html.js";
+import { figure } from "./plot.js";
 import { STYLE } from "./style.js";
-
-const MAX_FOREST_ROWS = 30;
-const MAX_OPEN_TABLE_ROWS = 50;
 
 /** One page with no script. Its policy forbids every kind of fetch, should a name ever get past the escaping. */
 function page(title: string, body: Html): string {
@@ -33,9 +30,6 @@ ${body}
 `.text;
 }
 
-const verdict = (tone: string, headline: string, detail: string): Html =>
-  html`<div class="${tone}"><b>${headline}</b><span>${detail}</span></div>`;
-
 /** Nothing else in such a transcript can be trusted, so nothing else is shown. */
 export const renderFailure = (failure: string): string =>
   page(
@@ -46,7 +40,6 @@ export const renderFailure = (failure: string): string =>
 
 export function renderReport(state: RoundState, isKeyPinned: boolean): string {
   const view = viewOf(state);
-  const sales = salesOf(state);
   const answer = answerOf(state);
   const { market } = state.announcement;
   const signer = `Signed by ${market.slice(0, 10)}…${isKeyPinned ? ", the key you gave" : "; check that key below"}`;
@@ -57,78 +50,27 @@ export function renderReport(state: RoundState, isKeyPinned: boolean): string {
     ["Signed by", market],
   ];
   return page(
-    `Mean of ${printable(view.question.column)}`,
-    html`${headline(answer)}
-<div class="verdicts">
-${targetVerdict(view, answer)}
-${verdict("", `Total paid ${formatMoney(view.result!.totalPaidMinor, view.currency)}`, `${plural(view.delivered, "estimate")} from ${plural(view.bids, "bidder")}`)}
-${verdict("good", "Transcript verified", signer)}
-</div>
-${answer.warnings.map((warning) => html`<p class="warning"><b>Warning.</b> ${warning}</p>`)}
-${view.bids > 0 && charts(state, view, sales)}
-${sales.length > 0 && providers(view, sales)}
+    printable(titleOf(answer)),
+    html`${answerSection(answer, [verdict("good", "Transcript verified", signer)])}
+${view.bids > 0 && auction(state, view, answer)}
 <h2>Terms and record</h2>
-<dl>${record.map(([label, value]) => html`<dt>${label}</dt><dd>${value}</dd>`)}</dl>`,
+<dl>${record.map(([label, value]) => html`<dt>${label}</dt><dd>${printable(value)}</dd>`)}</dl>`,
   );
 }
 
-function headline(answer: Answer): Html {
-  if (answer.failure)
-    return html`<p class="estimate">No estimate</p><p>${printable(answer.failure.message)}</p>`;
-  return html`<p class="estimate">${estimateText(answer)}</p>`;
-}
-
-const targetVerdict = (view: RoundView, { marginMet }: Answer): Html =>
-  verdict(
-    marginMet ? "good" : "bad",
-    marginMet ? "Target met" : "Target not met",
-    `Wanted ${targetOf(view)}`,
-  );
-
-const figure = (title: string, caption: string, chart: Html | null): Html | null =>
-  chart && html`<figure><h2>${title}</h2><figcaption>${caption}</figcaption>${chart}</figure>`;
-
-function forest(view: RoundView, sales: Sale[]): Html | null {
-  const delivered = sales.filter(({ estimate }) => estimate !== null);
-  if (delivered.length === 0 || view.asked) return null;
-  const { q, iSquared } = view.result!.heterogeneity!;
-  const which =
-    delivered.length > MAX_FOREST_ROWS
-      ? `The ${MAX_FOREST_ROWS} with the most weight, of ${plural(delivered.length, "estimate")}.`
-      : "A larger square has more weight.";
-  const caption = `${which} Cochran's Q is ${significant(q, 3)}, where ${(delivered.length - 1).toLocaleString("en-US")} is expected; I² is ${Math.round(100 * iSquared)}%.`;
-  return figure(
-    "The providers' estimates",
-    caption,
-    forestPlot(delivered.slice(0, MAX_FOREST_ROWS), view.result!),
-  );
-}
-
-function charts(state: RoundState, view: RoundView, sales: Sale[]): Html {
+function auction(state: RoundState, { currency, result, terms }: RoundView, answer: Answer): Html {
   const problem = auctionOf(state);
-  const { currency, result, terms } = view;
   const paid = result!.targetMet ? fromMinor(result!.totalPaidMinor, currency) : null;
   const prices = pricesAround(problem);
   const guarantee = prices[0]?.guarantee ?? terms.guarantee;
-  return html`<div class="charts">
-${forest(view, sales)}
-${figure("Supply and the clearing price", "The bids, from the cheapest precision to the dearest.", supplyPlot(problem, currency.code))}
-${figure("Cost against accuracy", `What these bids would be paid for other targets, under the ${guarantee} guarantee.`, costPlot(prices, terms.targetVariance, paid, currency.code))}
+  const isInPoints = answer.question?.kind === "share" || answer.question?.kind === "quantile";
+  const asked = {
+    margin: answer.margin * (isInPoints ? 100 : 1),
+    label: `Margin asked for (±${isInPoints ? " points" : ""} at ${confidenceText(answer)})`,
+  };
+  return html`<h2>The auction</h2>
+<div class="charts">
+${figure("Supply and price", "The bids, from the cheapest accuracy to the dearest.", supplyPlot(problem, currency.code))}
+${figure("Cost against accuracy", `What these bids would be paid for other margins, under the ${guarantee} guarantee.`, costPlot(prices, terms.targetVariance, asked, paid, currency.code))}
 </div>`;
-}
-
-function providers({ currency }: RoundView, sales: Sale[]): Html {
-  const row = (sale: Sale): Html =>
-    html`<tr>${saleCells(sale, formatMinor(sale.amountMinor, currency)).map((cell) => html`<td>${printable(cell)}</td>`)}</tr>\n`;
-  const table = (rows: Sale[]): Html =>
-    html`<table><thead><tr>${SALE_HEADINGS.map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead><tbody>${rows.map(row)}</tbody></table>`;
-  const rest = sales.slice(MAX_OPEN_TABLE_ROWS);
-  const restPaid = formatMoney(
-    rest.reduce((total, { amountMinor }) => total + amountMinor, 0),
-    currency,
-  );
-  return html`<h2>Providers</h2>
-<p class="note">Payments are in ${currency.code}. Privacy loss is as each provider reported it. ${gaussianFootnote(sales)}</p>
-${table(sales.slice(0, MAX_OPEN_TABLE_ROWS))}
-${rest.length > 0 && html`<details><summary>${plural(rest.length, "more provider")}, paid ${restPaid} in all</summary>${table(rest)}</details>`}`;
 }

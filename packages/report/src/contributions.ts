@@ -1,0 +1,42 @@
+// Who took part in a round, as a table for a terminal or a page.
+import { formatMinor, SHOWN_DELTA, shownEpsilon, significant } from "#core";
+import type { Answer, Contribution } from "./answer-types.js";
+import type { Table } from "./figures.js";
+
+const STAGES: Partial<Record<Contribution["stage"], string>> = {
+  unopened: "seal unopened",
+  silent: "no word",
+};
+
+function privacyOf({ loss }: Contribution): string {
+  if (loss === null) return "–";
+  if (loss.noise === "none") return "no noise";
+  return loss.noise === "laplace"
+    ? `ε ${significant(loss.epsilon, 3)}`
+    : `ε ${significant(shownEpsilon(loss), 3)}*`;
+}
+
+export const contributionTable = ({ providers, question, currency }: Answer): Table => ({
+  headings: ["Provider", "Outcome", question ? ">People" : ">Rows", ">Weight", ">Privacy loss", ">Payment"],
+  rows: providers.map((provider) => [
+    provider.name,
+    STAGES[provider.stage] ?? provider.stage,
+    provider.people?.toLocaleString("en-US") ?? "–",
+    provider.stage === "delivered"
+      ? `${(100 * provider.weight).toFixed(providers.length > 100 ? 3 : 1)}%`
+      : "–",
+    privacyOf(provider),
+    formatMinor(provider.amountMinor, currency),
+  ]),
+});
+
+/** What in that table would puzzle a reader. */
+export const contributionNotes = ({ providers }: Answer): string[] =>
+  [
+    providers.some(({ loss }) => loss?.noise === "gaussian") &&
+      `* Gaussian noise, shown as (ε, δ) at δ = ${SHOWN_DELTA.toExponential()}.`,
+    providers.some(({ stage, amountMinor }) => stage === "not bought" && amountMinor > 0) &&
+      "A provider that was not bought is still paid any entrance reward and, if it was in the lottery, what its bid was expected to save. That is what makes an honest bid its best one.",
+    providers.some(({ amountMinor }) => amountMinor < 0) &&
+      "A negative payment is the penalty for not delivering, or for not opening a sealed bid.",
+  ].filter((note) => note !== false);
