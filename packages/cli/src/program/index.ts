@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { Command } from "commander";
 import { EXIT_CODE_HELP } from "../failure.js";
 import { addAnalysisCommands } from "./analysis.js";
+import { addConsoleCommand } from "./console.js";
 import { addOperatorCommands } from "./operator.js";
 import { example } from "./options.js";
 import { addProviderCommands } from "./provider.js";
@@ -19,6 +20,7 @@ export function buildProgram(): Command {
   addAnalysisCommands(program.commandsGroup("Try, plan and audit, with no market:"));
   addQuestionCommands(program.commandsGroup("Analysts:"));
   addRoundCommands(program);
+  addConsoleCommand(program);
   addProviderCommands(program.commandsGroup("Providers:"));
   addOperatorCommands(program.commandsGroup("Operators:"));
   addDictionaryCommands(program);

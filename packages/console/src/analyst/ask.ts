@@ -1,0 +1,166 @@
+// Asking: the form, its dry run, and the purchase of exactly what that showed.
+import type { AnalystClient, Ask, Catalogue } from "#client";
+import {
+  formatMinor,
+  formatMoney,
+  hasCode,
+  invalidInput,
+  NoisebidError,
+  plural,
+  questionInputOf,
+  randomHex,
+  significant,
+  significantUp,
+  taggedHash,
+} from "#core";
+import { askCommand, marginText, type Plan, planFacts } from "#report";
+import { type Html, html } from "#report/page";
+import { roundIdFor } from "#round";
+import { actionForm, hidden, numberIn } from "../parts/forms.js";
+import {
+  capitalised,
+  commandLine,
+  factList,
+  heading,
+  named,
+  notice,
+  tiles,
+  whole,
+} from "../parts/widgets.js";
+import { link, type Page } from "../site.js";
+import type { Member } from "./member.js";
+import { askOf, type Draft, draftOf } from "./question.js";
+import { questionForm } from "./question-form.js";
+import { inFormWords } from "./wording.js";
+
+const FIRST_BUDGET = "1000";
+/** The tightest margin in reach takes the most that every provider will give. */
+const ROOM_OVER_TIGHTEST = 2;
+const IN_THE_TILES = ["Question", "Can answer", "Margin", "Planned with", "Privacy", "Cost"];
+
+interface DryRun {
+  ask: Ask;
+  plan: Plan;
+}
+
+function usualMargin({ kind, variable }: Draft, { people }: Catalogue): number {
+  if (kind === "count") return Number(significantUp(Math.max(1, people / 100), 1));
+  const isMean = kind === "mean" && variable?.kind === "number";
+  return isMean ? Number(significant((variable.high - variable.low) / 50, 1)) : 0.05;
+}
+
+/** A margin that is left blank is one that the providers can reach. */
+async function dryRunOf(client: AnalystClient, draft: Draft, catalogue: Catalogue): Promise<DryRun> {
+  const ask = askOf(draft, usualMargin(draft, catalogue));
+  const plan = await client.plan(ask);
+  const roomy = ROOM_OVER_TIGHTEST * (plan.tightestMargin ?? 0);
+  if (draft.fields.get("margin")?.trim() || ask.margin >= roomy) return { ask, plan };
+  const wider = { ...ask, margin: Number(significantUp(roomy, 1)) };
+  return { ask: wider, plan: await client.plan(wider) };
+}
+
+/** Why it cannot be bought as it stands. */
+function hindranceTo({ ask, plan }: DryRun): string | null {
+  const { obstacle, asked, tightestMargin, terms, maxCostMinor, rewardCoversEpsilon } = plan;
+  if (obstacle) {
+    const inFormUnits = tightestMargin === null ? "" : marginText(asked!, tightestMargin);
+    return inFormWords(obstacle.message.replace(`--margin ${tightestMargin}`, inFormUnits));
+  }
+  if (terms!.census && ask.entranceReward === undefined)
+    return `Give an entrance reward that covers a provider's price for ε ${rewardCoversEpsilon}. One that finds it too low stays out.`;
+  return maxCostMinor === null ? "Give a budget, so that the cost has a cap." : null;
+}
+
+function planTiles({ providers, asked, privacy, tightestMargin, maxCostMinor, currency }: Plan): Html {
+  const able = providers.filter(({ state }) => state === "can answer");
+  const people = able.reduce((total, provider) => total + provider.people!, 0);
+  const tightest = asked && tightestMargin !== null && `tightest: ${marginText(asked, tightestMargin)}`;
+  const isCapped = currency !== undefined && typeof maxCostMinor === "number";
+  return tiles(
+    [
+      "Reach",
+      `${whole(people)} people`,
+      `at ${whole(able.length)} of ${plural(providers.length, "provider")}`,
+    ],
+    ["Margin", asked ? marginText(asked, asked.margin) : "–", tightest],
+    [
+      "Privacy",
+      privacy ? `ε ${significant(privacy.epsilon, 2)}` : "–",
+      privacy && `or less, from about ${plural(privacy.providers, "provider")}`,
+    ],
+    ["Greatest cost", isCapped ? formatMinor(maxCostMinor, currency) : "–", isCapped && currency.code],
+  );
+}
+
+/** The ticket stays in the form's address, so neither a second click, a reload nor Back makes another key. */
+const purchaseKey = (ticket: string, ask: Ask): string =>
+  taggedHash("console purchase", ticket, JSON.stringify(ask)).slice(0, 32);
+
+async function purchase({ client, market, key }: Member, dryRun: DryRun, ticket: string): Promise<Html> {
+  const { ask, plan } = dryRun;
+  const idempotencyKey = purchaseKey(ticket, ask);
+  const earlier = await client
+    .show(roundIdFor(market, key, idempotencyKey))
+    .catch((error: unknown) => (hasCode(error, "UNKNOWN_ROUND") ? null : Promise.reject(error)));
+  if (earlier)
+    return html`${notice("good", "You have already asked this.")}<a class="button primary wide" href="${link("round", { id: earlier.round })}">See its round</a>`;
+  const hindrance = hindranceTo(dryRun);
+  if (hindrance) return notice("warn", hindrance);
+  return actionForm("buy", [
+    hidden("ask", JSON.stringify(ask)),
+    hidden("idempotencyKey", idempotencyKey),
+    hidden("maxCostMinor", plan.maxCostMinor!),
+    html`<button class="button primary wide" data-needs-fresh>Buy for at most ${formatMoney(plan.maxCostMinor!, plan.currency!)}</button>`,
+  ]);
+}
+
+function planPanel({ ask, plan }: DryRun, buying: Html): Html {
+  const where = plan.asked ? questionInputOf(plan.asked.question).where : ask.where;
+  return html`<div role="status"><p class="words">${named(capitalised(plan.words))}</p>${planTiles(plan)}</div>
+<div id="buying">${buying}</div>
+${factList(planFacts(plan).filter(([label]) => !IN_THE_TILES.includes(label)))}
+<div>${plan.maxCostMinor !== null && plan.notes.map((note) => notice("quiet", inFormWords(note)))}</div>
+<h3>The same on a command line</h3>${commandLine(askCommand({ ...ask, where }))}`;
+}
+
+export async function askPage(member: Member, fields: URLSearchParams): Promise<Page> {
+  const { client } = member;
+  if (!fields.has("ticket")) {
+    fields.set("ticket", randomHex(8));
+    if (!fields.has("budget")) fields.set("budget", FIRST_BUDGET);
+  }
+  const [catalogue, { currency }] = await Promise.all([client.catalogue(), client.statement()]);
+  const draft = draftOf(fields, catalogue.variables);
+  const dryRun = await dryRunOf(client, draft, catalogue).catch((error: unknown) =>
+    error instanceof NoisebidError && error.code !== "UNAVAILABLE" ? error : Promise.reject(error),
+  );
+  const isRefused = dryRun instanceof Error;
+  const panel = isRefused
+    ? html`<div role="status">${notice("warn", inFormWords(capitalised(dryRun.message)))}</div>`
+    : planPanel(dryRun, await purchase(member, dryRun, fields.get("ticket")!));
+  return {
+    title: "Ask a question",
+    body: html`${heading("Ask a question", "The dry run follows as you type. It uses only public facts, and costs nothing.")}
+<div class="asking">${questionForm(draft, catalogue.variables, isRefused ? null : dryRun.plan, currency.code)}
+<section class="card plan" id="plan"><h2>Dry run</h2>${panel}</section></div>`,
+  };
+}
+
+/** Gives the round's address as soon as it has opened. */
+export async function buy(client: AnalystClient, form: URLSearchParams): Promise<string> {
+  const [ask, idempotencyKey] = [form.get("ask"), form.get("idempotencyKey")];
+  const maxCostMinor = numberIn(form, "maxCostMinor", "The greatest cost");
+  if (!ask || !idempotencyKey || maxCostMinor === undefined)
+    throw invalidInput("A purchase needs its dry run. Reload the page.");
+  let id: string | undefined;
+  const onProgress = ({ round }: { round: string }): never => {
+    id = round;
+    throw new Error("The round's own page follows it from here.");
+  };
+  await client.ask(JSON.parse(ask), { idempotencyKey, maxCostMinor, onProgress }).catch((error: unknown) => {
+    if (id !== undefined) return;
+    if (!hasCode(error, "UNAVAILABLE")) throw error;
+    throw new NoisebidError("UNAVAILABLE", "The market did not answer. Try again: it will not buy twice.");
+  });
+  return link("round", { id: id! });
+}

@@ -1,0 +1,123 @@
+// One round: live until it ends, and then its verified answer and its files.
+import { auditRound } from "#client";
+import { parse } from "#core";
+import { type RoundView, roundId } from "#protocol";
+import { type Answer, answerCsv, answerOf, askCommand, progressOf, termFacts } from "#report";
+import { answerSection, type Html, html, renderReport } from "#report/page";
+import { questionInWords, type RoundState, viewOf } from "#round";
+import { actionForm, hidden } from "../parts/forms.js";
+import { badge, capitalised, card, commandLine, factList, heading, moment } from "../parts/widgets.js";
+import { type Download, link, type Page, type Routes } from "../site.js";
+import type { Member } from "./member.js";
+import { phases, standingsCard } from "./progress.js";
+import { askedIn, fieldsOf } from "./question.js";
+import { statusBadge } from "./rounds.js";
+import { inFormWords } from "./wording.js";
+
+const LIVE_MS = 250;
+const AUDITS_KEPT = 4;
+
+const idIn = (query: URLSearchParams): string => parse(roundId, query.get("id") ?? "", "The round");
+
+function pageOf(view: RoundView, status: Html, buttons: Html | false, body: Html): Page {
+  const { asked, round, openedAtMs } = view;
+  const title = capitalised(questionInWords(view));
+  const terms = factList([...termFacts(view).slice(1), ["Round", html`<code>${round}</code>`]]);
+  const command =
+    asked &&
+    html`<h3>The same on a command line</h3>${commandLine(askCommand({ ...askedIn({ ...view, asked }) }))}`;
+  return {
+    title,
+    tab: "rounds",
+    body: html`${heading(title, html`<span role="status">${status}</span> Opened ${moment(openedAtMs)}`, buttons)}${body}${card("Terms", [terms, command ?? null])}`,
+  };
+}
+
+function livePage(view: RoundView, providers: Html): Page {
+  const { round, status, seals, deadlineMs } = view;
+  const cancel =
+    status === "bidding" &&
+    !seals?.called &&
+    actionForm("cancel", [hidden("id", round), html`<button class="button">Cancel the round</button>`]);
+  const deadline =
+    deadlineMs !== null && html` This phase ends by ${moment(deadlineMs)}, or once all have replied.`;
+  const progress = html`${phases(view)}<p class="aside">${capitalised(progressOf(view))}.${deadline} The round goes on if you leave this page.</p>`;
+  const body = html`${card("Progress", progress)}${providers}`;
+  return { ...pageOf(view, statusBadge(view), cancel, body), refreshMs: LIVE_MS };
+}
+
+function answerPage(view: RoundView, answer: Answer): Page {
+  const { round: id, asked } = view;
+  const { failure, warnings, seen } = answer;
+  const guesses = {
+    share: seen.share ?? undefined,
+    sd: seen.sd ?? undefined,
+    siteSd: seen.siteSd ?? undefined,
+  };
+  const file = (path: string, label: string): Html =>
+    html`<a class="button" href="${link(path, { id })}" download>${label}</a>`;
+  const buttons = html`<div class="buttons">${!failure && file("answer.csv", "CSV")}${file("report.html", "Report")}${file("transcript.jsonl", "Transcript")}${
+    asked
+      ? html`<a class="button primary" href="${link("ask", fieldsOf({ ...view, asked }, guesses))}">Refine</a>`
+      : null
+  }</div>`;
+  const shown = answerSection({
+    ...answer,
+    warnings: warnings.map(inFormWords),
+    failure: failure && { ...failure, message: inFormWords(failure.message) },
+  });
+  return pageOf(
+    view,
+    html`${statusBadge(view)} ${badge("good", "Transcript verified")}`,
+    buttons,
+    html`${!failure && phases(view)}<div class="card" id="answer">${shown}</div>`,
+  );
+}
+
+export function roundRoutes({ client, market }: Member): Omit<Routes, "tabs"> {
+  // An ended round never changes, and a large one is slow to verify.
+  const audits = new Map<string, Promise<RoundState>>();
+  function audited(id: string): Promise<RoundState> {
+    if (!audits.has(id)) {
+      const audit = auditRound(client, id, market);
+      audit.catch(() => audits.delete(id));
+      audits.set(id, audit);
+      if (audits.size > AUDITS_KEPT) audits.delete(audits.keys().next().value!);
+    }
+    return audits.get(id)!;
+  }
+
+  async function round(query: URLSearchParams): Promise<Page> {
+    const id = idIn(query);
+    const view = await client.show(id);
+    if (!view.result) return livePage(view, standingsCard(id, await client.standings(id), query));
+    const state = await audited(id);
+    return answerPage(viewOf(state), answerOf(state));
+  }
+
+  async function transcriptOf(id: string): Promise<string> {
+    let text = "";
+    for await (const line of client.transcript(id)) text += line;
+    return text;
+  }
+
+  const download = (name: string, type: string, textOf: (id: string) => Promise<string>) => ({
+    [name]: async (query: URLSearchParams): Promise<Download> => {
+      const id = idIn(query);
+      return { name: `${id.slice(0, 8)}-${name}`, type, text: await textOf(id) };
+    },
+  });
+
+  return {
+    pages: {
+      round,
+      ...download("answer.csv", "text/csv", async (id) => answerCsv(answerOf(await audited(id)))),
+      ...download("report.html", "text/html", async (id) => renderReport(await audited(id), true)),
+      ...download("transcript.jsonl", "application/jsonl", transcriptOf),
+    },
+    actions: {
+      cancel: async (form) =>
+        link("round", { id: (await client.cancel(idIn(form), "from the console")).round }),
+    },
+  };
+}

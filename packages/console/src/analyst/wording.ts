@@ -1,0 +1,21 @@
+const FIELD_NAMES: Record<string, string> = {
+  "--margin": "the margin",
+  "--budget or --reserve-price": "the budget",
+  "a --budget": "a budget",
+  "--entrance-reward": "the entrance reward",
+  "use --margin": "use a margin of",
+  "A smaller --sd or a larger --share": "A smaller spread or a larger smallest group",
+  "--census": "a census",
+  "--site-sd": "the spread between sites",
+  "--sd": "the spread in a group",
+  "--share": "the smallest group",
+};
+
+const FLAGS = new RegExp(`(\\. )?(${Object.keys(FIELD_NAMES).join("|")})\\b`, "g");
+
+/** The library's advice names the command line's flags. Here they are the form's fields. */
+export const inFormWords = (advice: string): string =>
+  advice.replace(FLAGS, (_, stop = "", flag: string) => {
+    const name = FIELD_NAMES[flag]!;
+    return stop ? stop + name.charAt(0).toUpperCase() + name.slice(1) : name;
+  });
