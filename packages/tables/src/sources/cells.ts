@@ -3,7 +3,9 @@ import type { Cell } from "./source.js";
 /** A decimal numeral as a number. It stays text where a double would merge two identifiers, or it is no number. */
 export function numeralCell(numeral: string): Cell {
   const value = Number(numeral);
-  return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : numeral;
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
+  // An exponent shows that it was a double all along.
+  return /\de/i.test(numeral) ? floatCell(value) : numeral;
 }
 
 /** NaN and the infinities are spelt out, as a CSV would hold them. */

@@ -1,6 +1,6 @@
 import { types } from "pg";
 import { DataError } from "#core";
-import { floatCell, numeralCell } from "../cells.js";
+import { numeralCell } from "../cells.js";
 import { withoutPassword } from "../database-url.js";
 import type { Cell, Grid, Place } from "../source.js";
 import { Session } from "./session.js";
@@ -15,7 +15,6 @@ interface ColumnType {
 }
 
 const NUMERAL: ColumnType = { toCell: numeralCell };
-const FLOAT: ColumnType = { toCell: (text) => floatCell(Number(text)) };
 const TIMESTAMP: ColumnType = { toCell: (text) => text.replace(" ", "T").replace(/T.*[+-]\d\d$/, "$&:00") };
 /** The cast drops the padding of char(n). The cut bounds a batch, whatever notes or scans the table holds. */
 const TEXT: ColumnType = { select: (column) => `left(${column}::text, ${MAX_CHARACTERS})` };
@@ -29,8 +28,8 @@ const TYPES: Record<number, ColumnType> = {
   [types.builtins.NUMERIC]: NUMERAL,
   // Its text follows the server's locale.
   [types.builtins.MONEY]: { ...NUMERAL, select: (column) => `${column}::numeric` },
-  [types.builtins.FLOAT4]: FLOAT,
-  [types.builtins.FLOAT8]: FLOAT,
+  [types.builtins.FLOAT4]: NUMERAL,
+  [types.builtins.FLOAT8]: NUMERAL,
   [types.builtins.TIMESTAMP]: TIMESTAMP,
   [types.builtins.TIMESTAMPTZ]: TIMESTAMP,
 };

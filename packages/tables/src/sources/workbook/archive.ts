@@ -1,22 +1,22 @@
 // A workbook is a zip archive of XML parts.
-import { StringDecoder } from "node:string_decoder";
-import { crc32 } from "node:zlib";
+import { pipeline } from "node:stream";
+import { crc32, createInflateRaw } from "node:zlib";
 import { Parser } from "saxen";
 import { type Entry, openPromise, type ZipFile } from "yauzl";
 import { assert, DataError, NoisebidError } from "#core";
 import type { Place } from "../source.js";
 import { refuseIfSwollen } from "../unpacking.js";
 
+const PIECE_BYTES = 64 * 1024;
 const MAX_PARTS = 10_000;
 const MAX_HELD_MIB = 256;
 /** Far more than the 32,767 characters of Excel's longest cell. */
 const MAX_BYTES_BETWEEN_TAGS = 2 ** 20;
 const MAX_DEPTH = 100;
 
-/** Their values are still escaped. */
 export type Attributes = Record<string, string | undefined>;
 
-/** Names come without their namespace prefix. */
+/** Names come without their namespace prefix. Text and attributes are still escaped. */
 export interface XmlHandler {
   open(name: string, attributes: () => Attributes): void;
   text?(text: string): void;
@@ -76,6 +76,25 @@ export class Archive {
     return this.#parts.has(part.toLowerCase());
   }
 
+  /** yauzl would inflate in small pieces, which is slow, and would not compare the checksum. */
+  async *#unpacked(entry: Entry): AsyncGenerator<Buffer> {
+    this.refuseIfSwollen(entry.uncompressedSize);
+    const stored = await this.#zip.openReadStreamPromise(entry, { decodeFileData: false });
+    const pieces =
+      entry.compressionMethod === 0
+        ? stored
+        : pipeline(stored, createInflateRaw({ chunkSize: PIECE_BYTES }), () => {});
+    let checksum = 0;
+    let size = 0;
+    for await (const bytes of pieces) {
+      checksum = crc32(bytes, checksum);
+      size += bytes.length;
+      assert(size <= entry.uncompressedSize, "a part is no larger than it claims");
+      yield bytes;
+    }
+    assert(checksum === entry.crc32, "a part matches its checksum");
+  }
+
   /** Feeds a part to the handler, and pauses after each piece. */
   async *stream(part: string, handler: XmlHandler): AsyncGenerator<void> {
     let bytesSinceTag = 0;
@@ -90,29 +109,22 @@ export class Archive {
         depth--;
         handler.close?.(localName(name));
       })
-      .on("text", (text) => handler.text?.(unescaped(text)))
-      .on("cdata", (text) => handler.text?.(text));
+      .on("text", (text) => handler.text?.(text))
+      .on("cdata", (text) => handler.text?.(text.replaceAll("&", "&amp;")));
     try {
-      const entry = this.#parts.get(part.toLowerCase())!;
-      // The size is only a claim, but yauzl stops at the first byte beyond it.
-      this.refuseIfSwollen(entry.uncompressedSize);
-      const decoder = new StringDecoder();
-      let checksum = 0;
-      let held = "";
-      for await (const bytes of await this.#zip.openReadStreamPromise(entry)) {
+      let held = Buffer.alloc(0);
+      for await (const bytes of this.#unpacked(this.#parts.get(part.toLowerCase())!)) {
         this.#place.signal?.throwIfAborted();
-        checksum = crc32(bytes, checksum);
         bytesSinceTag += bytes.length;
         assert(bytesSinceTag <= MAX_BYTES_BETWEEN_TAGS, "a cell is short");
         // Whole tags only: saxen misreads a ">" in an attribute that is split between two writes.
-        const xml = held + decoder.write(bytes);
+        const xml = Buffer.concat([held, bytes]);
         const end = Math.max(0, xml.lastIndexOf("<"));
-        parser.write(xml.slice(0, end));
-        held = xml.slice(end);
+        parser.write(xml.toString("utf8", 0, end));
+        held = xml.subarray(end);
         yield;
       }
-      parser.write(held).end();
-      assert(checksum === entry.crc32, "a part matches its checksum");
+      parser.write(held.toString()).end();
       yield;
     } catch (error) {
       throw explain(this.#place, error);

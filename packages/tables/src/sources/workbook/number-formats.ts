@@ -18,12 +18,6 @@ const BUILT_IN: [first: number, last: number, code: string][] = [
   [50, 58, "d"],
 ];
 
-export const plainNumber: NumberFormat = (stored) =>
-  stored.length > 15 && /^-?\d+$/.test(stored) ? numeralCell(stored) : floatOrText(stored);
-
-const floatOrText = (stored: string): Cell =>
-  Number.isNaN(Number(stored)) ? stored : floatCell(Number(stored));
-
 function epochMs(days: number, startsIn1904: boolean): number {
   // Excel counts a 29 February 1900 that never was.
   const start = startsIn1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, days < 60 ? 31 : 30);
@@ -72,7 +66,7 @@ export async function readNumberFormats(
   return ids.map((id) => {
     const code = codes.get(id) ?? BUILT_IN.find(([first, last]) => first <= id && id <= last)?.[2];
     const meaning = meaningOf(code ?? "", startsIn1904);
-    if (!meaning) return plainNumber;
+    if (!meaning) return numeralCell;
     return (stored) => (Number.isFinite(Number(stored)) ? meaning(Number(stored)) : stored);
   });
 }

@@ -1,7 +1,8 @@
 import { assert } from "#core";
+import { numeralCell } from "../cells.js";
 import type { Cell } from "../source.js";
-import type { Archive, Attributes, XmlHandler } from "./archive.js";
-import { type NumberFormat, plainNumber } from "./number-formats.js";
+import { type Archive, type Attributes, unescaped, type XmlHandler } from "./archive.js";
+import type { NumberFormat } from "./number-formats.js";
 
 const MAX_ROWS = 2 ** 20;
 const MAX_COLUMNS = 2 ** 14;
@@ -50,17 +51,9 @@ export async function readSharedStrings(archive: Archive, part: string): Promise
   await archive.load(part, {
     open: (name) => contents.open(name),
     text: (text) => contents.text(text),
-    close: (name) => (name === "si" ? void strings.push(contents.take()) : contents.close(name)),
+    close: (name) => (name === "si" ? void strings.push(unescaped(contents.take())) : contents.close(name)),
   });
   return strings;
-}
-
-/** "C7" is in column 2. */
-function columnOf(reference: string): number {
-  let column = 0;
-  for (let at = 0; reference.charCodeAt(at) > 64; at++)
-    column = column * 26 + (reference.charCodeAt(at) & 31);
-  return column - 1;
 }
 
 class SheetRows extends Contents {
@@ -85,10 +78,12 @@ class SheetRows extends Contents {
   override open(name: string, attributes?: () => Attributes): void {
     if (name === "c") {
       this.#cell = attributes!();
-      this.#column = this.#cell.r ? columnOf(this.#cell.r) : this.#column + 1;
+      if (this.#cell.r) this.#moveTo(this.#cell.r);
+      else this.#column++;
       this.#hasFormula = false;
     } else if (name === "row") {
-      this.#rowNumber = Number(attributes!().r ?? this.#rowNumber + 1);
+      // Attributes are slow to parse, and a writer that places its cells needs none of the row's.
+      this.#rowNumber = Number((this.#cell.r ? undefined : attributes!().r) ?? this.#rowNumber + 1);
       this.#column = -1;
     } else if (name === "f") this.#hasFormula = true;
     else super.open(name);
@@ -100,16 +95,29 @@ class SheetRows extends Contents {
     else super.close(name);
   }
 
+  /** "C7" is column 2 of row 7. */
+  #moveTo(reference: string): void {
+    let letters = 0;
+    let digits = 0;
+    for (let at = 0; at < reference.length; at++) {
+      const code = reference.charCodeAt(at);
+      if (code > 64) letters = letters * 26 + (code & 31);
+      else digits = digits * 10 + (code & 15);
+    }
+    this.#column = letters - 1;
+    this.#rowNumber = digits;
+  }
+
   #cellFrom(stored: string): Cell {
     const { t: type = "n", s: style } = this.#cell;
     const { strings, formats, awaitsCalculation } = this.#book;
     if (this.#hasFormula && type === "n" && (stored === "" || (awaitsCalculation && stored === "0")))
       return NOT_CALCULATED;
     if (stored === "") return null;
-    if (type === "n") return (formats[Number(style ?? 0)] ?? plainNumber)(stored);
+    if (type === "n") return (formats[Number(style ?? 0)] ?? numeralCell)(stored);
     if (type === "b") return stored === "1" || stored === "true";
     // Text, an ISO date, or an error such as #N/A.
-    if (type !== "s") return stored;
+    if (type !== "s") return unescaped(stored);
     const shared = strings[Number(stored)];
     assert(shared !== undefined, "a shared string exists");
     return shared || null;
