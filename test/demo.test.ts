@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { solve } from "#core/solver";
-import { cli, cliJson, startCli } from "./support/cli.js";
+import { cli, cliJson, start, startCli } from "./support/cli.js";
 import { eventually, scratchFile, scratchFolder } from "./support/scratch.js";
 
 const sha256 = (...lines) => createHash("sha256").update(lines.join("\n")).digest("hex");
@@ -18,7 +18,8 @@ const ownData = () => [
 ];
 
 test.each([
-  ["the sample data, by default", () => [], 72.068],
+  ["the sample's largest teams, by default", () => [], 72.11],
+  ["all of the sample, dealt at random", () => ["--providers", 3], 72.068],
   [
     "a user's file, under the paper's terms",
     () => [...ownData(), "--paper", "--noise", "gaussian", "--providers", 5, "--margin", 4.5],
@@ -83,6 +84,8 @@ test.each([
   [() => ownData().with(3, "height"), 2, /no column "height".*The columns are "age"/],
   [() => ownData().with(1, "nowhere.csv"), 2, /Cannot read nowhere.csv: there is no such file/],
   [() => ownData().slice(0, 4), 2, /Give --bounds/],
+  [() => [...ownData(), "--by", "sex"], 2, /--by needs --site/],
+  [() => [...ownData(), "--site", "clinic"], 2, /no column "clinic"/],
   [() => ["--bounds", "5,1"], 2, /LO below HI/],
   [() => ["--providers", 1001], 2, /from 1 to 1000/],
   [() => ["--target-variance", 1, "--margin", 1], 2, /not both/],
@@ -92,6 +95,47 @@ test.each([
   const { code, stderr } = await cli(["demo", ...args()], { env: { TMPDIR } });
   expect([code, stderr]).toEqual([status, expect.stringMatching(message)]);
   expect(stderr).not.toMatch(/\n\s+at /);
+  expect(readdirSync(TMPDIR)).toEqual([]);
+});
+
+test("a file's own sites stay as a market, and the printed commands work when pasted", async () => {
+  const TMPDIR = scratchFolder();
+  const sites = ["../North", "St Mary's"];
+  const rows = Array.from(
+    { length: 3000 },
+    (_, i) => `${sites[i % 2]};${i % 3 ? "f" : "m"};${i % 3 ? 30 : 60},5`,
+  );
+  const data = scratchFile(["clinic;sex;age", ...rows].join("\n"));
+  const flags = [
+    "--column",
+    "age",
+    "--bounds",
+    "0,100",
+    "--site",
+    "clinic",
+    "--by",
+    "sex",
+    "--stay",
+    "--json",
+  ];
+  const demo = startCli(["demo", "--data", data, ...flags], { env: { TMPDIR } });
+  await demo.prints(/Ctrl-C/);
+  const { providers, grouped, trueMean } = JSON.parse(demo.stdout);
+  expect(providers.map(({ name }) => name).sort()).toEqual(sites);
+  expect(trueMean).toBeCloseTo(40.5, 9);
+  expect(grouped.figures.map(({ group }) => group)).toEqual(["f", "m"]);
+  for (const [at, truth] of [30.5, 60.5].entries())
+    expect(Math.abs(grouped.figures[at].estimate - truth)).toBeLessThan(6 * grouped.figures[at].margin);
+
+  const script = demo.stderr
+    .split("paste this once")[1]
+    .match(/^ {2}.+/gm)
+    .join("\n");
+  const pasted = await start("sh", ["-ec", script]).ended;
+  expect(pasted.code, pasted.stderr).toBe(0);
+  expect(pasted.stdout.match(/, verified/g)).toHaveLength(3);
+  demo.kill("SIGINT");
+  expect((await demo.ended).code).toBe(130);
   expect(readdirSync(TMPDIR)).toEqual([]);
 });
 

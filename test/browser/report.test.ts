@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { answerOf, titleOf } from "#report";
 import { cli, cliJson } from "../support/cli.js";
 import { playRound } from "../support/offline-round.js";
 import { scratchFile } from "../support/scratch.js";
@@ -45,18 +46,23 @@ const troubled = (index) =>
     { name: "A".repeat(100), loss: { noise: "gaussian", rho: 0.01 } },
   ][index];
 const ROUNDS = {
-  five: { round: () => playRound(order(0.35), market(5)), rows: 5, charts: 3, says: /Target met/ },
+  five: {
+    round: () => playRound(order(0.35), market(5)),
+    rows: 5,
+    charts: 3,
+    says: /95% interval[\s\S]*across sites[\s\S]*Who took part[\s\S]*The auction/,
+  },
   troubled: {
     round: () => playRound(order(0.35, HOSTILE), market(5, troubled)),
     rows: 5,
     charts: 3,
-    says: /disagree.*Q = .*I² = [\s\S]*1 of the 5 providers bought defaulted/,
+    says: /Margin not met[\s\S]*1 of the 5 providers bought defaulted[\s\S]*disagree.*stands out/,
   },
   cancelled: {
     round: () => playRound(order(0.01), market(5)),
-    rows: 0,
+    rows: 5,
     charts: 2,
-    says: /No estimate[\s\S]*out of reach[\s\S]*Target not met/,
+    says: /No answer[\s\S]*out of reach/,
   },
   large: {
     round: () => playRound(order(0.0002), market(10_000)),
@@ -128,8 +134,8 @@ test.each(Object.keys(ROUNDS))("the %s round's report is legible, self-contained
     expect(shown).toMatch(says);
     expect(shown).toContain(`Total paid ${(state.result.totalPaidMinor / 100).toFixed(2)} credits`);
     expect(shown).not.toMatch(/NaN|undefined|Infinity/);
-    expect(await page.locator("h1").innerText()).toBe(`Mean of ${state.announcement.question.column}`);
-    if (name === "troubled") expect(await page.locator("td").allInnerTexts()).toContain(HOSTILE);
+    expect(await page.locator("h1").innerText()).toBe(titleOf(answerOf(state)));
+    if (name === "troubled") expect(await page.locator("th").allInnerTexts()).toContain(HOSTILE);
     else expect(shown).not.toContain("defaulted");
     const verdict = await page.getByText("Transcript verified").boundingBox();
     expect(verdict.y).toBeLessThan(viewport.height);

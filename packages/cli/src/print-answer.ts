@@ -1,5 +1,13 @@
 import { printable } from "#core";
-import { type Answer, answerFacts, differenceTable, estimateText, figureTable, type Table } from "#report";
+import {
+  type Answer,
+  answerFacts,
+  differenceTable,
+  estimateText,
+  figureTable,
+  type Table,
+  titleOf,
+} from "#report";
 import { bold, facts, table } from "./output.js";
 
 type Fact = [label: string, value: string];
@@ -8,10 +16,10 @@ const tableText = ({ headings, rows }: Table): string => table(headings.map(prin
 
 /** The figures first, then what they rest on, then the warnings. */
 export function printAnswer(answer: Answer, more: Fact[] = []): void {
-  const { words, figures, differences, warnings } = answer;
+  const { figures, differences, warnings } = answer;
   const isSingle = figures.length === 1;
   const blocks = [
-    bold(printable(words[0]!.toUpperCase() + words.slice(1))),
+    bold(printable(titleOf(answer))),
     figures.length > 1 && tableText(figureTable(answer)),
     differences.length > 0 && tableText(differenceTable(answer)),
     facts([

@@ -26,13 +26,16 @@ export const basisText = ({ basis }: Answer): string => (basis === null ? "" : B
 export function estimateText(answer: Answer): string {
   const figure = answer.figures[0]!;
   if (figure.estimate === null) return figure.reason!;
+  // Its margin is not in the unit of the figure, so it must not stand next to it.
+  if (answer.question?.kind === "quantile")
+    return `${valueText(answer, figure.estimate, figure)}  (${confidenceText(answer)} interval ${intervalText(answer, figure)}, which is ${marginText(answer, figure.margin!)})`;
   return `${valueText(answer, figure.estimate, figure)} ${marginText(answer, figure.margin!)}  (${confidenceText(answer)} interval ${intervalText(answer, figure)})`;
 }
 
 export function peopleText({ people: { included, catalogue }, providers, question }: Answer): string {
   const sites = plural(providers.filter(({ stage }) => stage === "delivered").length, "provider");
   if (question === null) return `${plural(included, "row")}, from ${sites}`;
-  return `${included.toLocaleString("en-US")} at ${sites}: ${significant((100 * included) / catalogue!, 3)}% of the catalogue's ${catalogue!.toLocaleString("en-US")}`;
+  return `${included.toLocaleString("en-US")} at ${sites}: ${significant((100 * included) / catalogue!, 3)}% of the catalogue's ${catalogue!.toLocaleString("en-US")}${question.where.length > 0 ? ", counted before the conditions" : ""}`;
 }
 
 export function answerFacts(answer: Answer): Fact[] {

@@ -36,7 +36,7 @@ export const contributionNotes = ({ providers }: Answer): string[] =>
     providers.some(({ loss }) => loss?.noise === "gaussian") &&
       `* Gaussian noise, shown as (ε, δ) at δ = ${SHOWN_DELTA.toExponential()}.`,
     providers.some(({ stage, amountMinor }) => stage === "not bought" && amountMinor > 0) &&
-      "A provider that was not bought is still paid any entrance reward and, if it was in the lottery, what its bid was expected to save. That is what makes an honest bid its best one.",
+      "Paid, though not bought: a bidder gets any entrance reward, and one that lost the lottery still gets what its bid was expected to save the round. That keeps an honest bid its best one.",
     providers.some(({ amountMinor }) => amountMinor < 0) &&
       "A negative payment is the penalty for not delivering, or for not opening a sealed bid.",
   ].filter((note) => note !== false);

@@ -11,6 +11,13 @@ export function targetOf(offer: Quote): string {
   return `variance ${significant(offer.terms.targetVariance)} (${margin} at ${confidenceText(accuracy)})`;
 }
 
+const MAX_LISTED_LEVELS = 8;
+
+const levelsText = (levels: readonly number[]): string =>
+  levels.length > MAX_LISTED_LEVELS
+    ? `${levels.length} variances, from ${significant(Math.min(...levels))} to ${significant(Math.max(...levels))}`
+    : levels.map((level) => significant(level, 6)).join(", ");
+
 export function termFacts(offer: Quote): [string, string][] {
   const { asked, terms, currency, maxCostMinor } = offer;
   const kind = [
@@ -23,7 +30,7 @@ export function termFacts(offer: Quote): [string, string][] {
   return [
     ["Question", questionInWords(offer)],
     ["Target", targetOf(offer)],
-    ["Levels", terms.levels.map((level) => significant(level, 6)).join(", ")],
+    ["Levels", levelsText(terms.levels)],
     [
       "Terms",
       `${kind}participation ${terms.participation}, guarantee ${terms.guarantee}, entrance reward ${terms.entranceReward}, default penalty ${formatMoney(offer.defaultPenaltyMinor, currency)}`,

@@ -49,12 +49,25 @@ export interface Table {
   rows: string[][];
 }
 
+/** The narrowest interval, which sets the decimals of a whole column so that they line up. */
+export function finestOf(findings: Finding[]): Pick<Finding, "interval"> {
+  const widths = findings.map(({ interval }) => (interval && interval[1] - interval[0]) || Infinity);
+  return findings[widths.indexOf(Math.min(...widths))] ?? { interval: null };
+}
+
 function tableOf(answer: Answer, findings: (Figure | Difference)[], subject: string): Table {
+  const scale = finestOf(findings);
+  const shown = (value: number): string => valueText(answer, value, scale);
+  const isInUnits = answer.question?.kind === "mean" || answer.question?.kind === "count";
   const rows = findings.map((finding) => [
     figureName(finding) || "everyone",
-    finding.estimate === null ? finding.reason! : valueText(answer, finding.estimate, finding),
-    intervalText(answer, finding),
-    finding.margin === null ? "" : marginText(answer, finding.margin),
+    finding.estimate === null ? finding.reason! : shown(finding.estimate),
+    finding.interval?.map(shown).join(" to ") ?? "",
+    finding.margin === null
+      ? ""
+      : isInUnits
+        ? `±${shown(finding.margin)}`
+        : marginText(answer, finding.margin),
   ]);
   return { headings: [subject, ">Estimate", `>${confidenceText(answer)} interval`, ">Margin"], rows };
 }

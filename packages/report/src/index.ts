@@ -2,13 +2,14 @@
 export { answerOf } from "./answer.js";
 export { answerFacts, estimateText } from "./answer-facts.js";
 export type { Answer, Contribution } from "./answer-types.js";
-export { askCommand } from "./command-line.js";
+export { askCommand, shellWord } from "./command-line.js";
 export { contributionNotes, contributionTable } from "./contributions.js";
 export { headlineOf, progressOf, targetOf, termFacts } from "./describe-round.js";
 export {
   answerCsv,
   differenceTable,
   figureTable,
+  finestOf,
   marginText,
   type Table,
   titleOf,

@@ -63,11 +63,12 @@ function concentration({ providers, basis }: Answer): string | null {
     : null;
 }
 
-function atBound({ announcement }: RoundState, { atBound, question }: Answer): string | null {
+function atBound({ announcement }: RoundState, { atBound, question, figures }: Answer): string | null {
   if (atBound === null) return null;
   const remedy = question ? "Ask the operator to check the variable's bounds and unit" : "Widen --bounds";
   const bounds = question ? "" : ` of ${announcement.question.bounds[atBound === "low" ? 0 : 1]}`;
-  return `The answer sits at the ${atBound === "low" ? "lower" : "upper"} bound${bounds}. Values beyond it were clamped, so the true figure may lie past it. ${remedy}.`;
+  const name = figureName(figures.find((figure) => figure.atBound !== null)!);
+  return `The answer${name && ` for ${quote(name)}`} sits at the ${atBound === "low" ? "lower" : "upper"} bound${bounds}. Values beyond it were clamped, so the true figure may lie past it. ${remedy}.`;
 }
 
 function broken(

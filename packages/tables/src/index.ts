@@ -2,6 +2,7 @@
 export { type AuctionFile, readAuctionFile } from "./auction-file.js";
 export { type Reading, readColumn, readingOf } from "./column.js";
 export { readDictionary } from "./dictionary-file.js";
+export { distinctValues } from "./distinct-values.js";
 export { describeLayout, type Layout, layoutSchema } from "./layout/layout.js";
 export { missingCodesSchema } from "./mapping/schema.js";
 export { isDatabase, type Place, withoutPassword } from "./sources/index.js";

@@ -1,11 +1,9 @@
-import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { auditTranscript } from "#audit";
 import { findNatsServer } from "#broker";
 import type { OperatorClient, RoundOrder } from "#client";
 import type { ErrorCode } from "#core";
 import {
-  fileError,
   fromMinor,
   invalidInput,
   NoisebidError,
@@ -16,69 +14,110 @@ import {
 } from "#core";
 import type { RoundView } from "#protocol";
 import { columnOrder as orderSchema } from "#protocol";
-import { answerOf, contributionNotes, contributionTable, targetOf, valueText } from "#report";
+import { answerOf, askCommand, contributionNotes, contributionTable, targetOf, valueText } from "#report";
 import type { RoundState } from "#round";
 import { viewOf } from "#round";
 import { type DataFlags, type DemoData, loadDemoData } from "../demo/data.js";
 import { LocalMarket } from "../demo/local-market.js";
-import { type DemoProvider, dealRows, rewardCovering } from "../demo/providers.js";
+import { type DemoProvider, dealRows, MAX_PROVIDERS, rewardCovering } from "../demo/providers.js";
+import { commandsToTry, groupedQuestion, trueMeans, untilListed } from "../demo/questions.js";
+import { type Cast, castSites, variableFor } from "../demo/sites.js";
+import { invitation } from "../demo/stay.js";
 import { catchInterruptions, unlessAborted } from "../interruption.js";
 import { printJson, table } from "../output.js";
 import { printAnswer } from "../print-answer.js";
 import { type JsonFlag, type TermFlags, termsFrom } from "../program/options.js";
-import { writeOutput } from "../write-output.js";
+import { makeFolder, saveRound } from "../save-round.js";
 
 interface Flags extends DataFlags, TermFlags, JsonFlag {
   providers?: number;
+  site?: string;
+  by?: string;
+  stay?: boolean;
   noise: "laplace" | "gaussian";
   out?: string;
   natsServer?: string;
 }
 
 const DEFAULT_PROVIDERS = 8;
-const MAX_PROVIDERS = 1000;
 
-export async function demo(flags: Flags): Promise<void> {
-  const say = (phase: string, text: string): void =>
-    (flags.json ? console.error : console.log)(`${phase.padEnd(9)}${text}`);
-  if (flags.providers === 0 || (flags.providers ?? 0) > MAX_PROVIDERS)
+/** Terms and counts that were chosen for all of the sample's rows might be out of a few teams' reach. */
+function withSampleDefaults(flags: Flags): Flags {
+  if (flags.data !== undefined) return flags;
+  const { column, bounds, populationVariance, providers, site, by, stay } = flags;
+  const isShaped = [column, bounds, populationVariance, providers, ...Object.values(termsFrom(flags))].some(
+    (given) => given !== undefined,
+  );
+  if (isShaped && site === undefined && by === undefined && !stay) return flags;
+  return { site: "nationality", by: "sex", providers: DEFAULT_PROVIDERS, ...flags };
+}
+
+async function castFor(flags: Flags): Promise<Cast> {
+  const { site, by, providers, decimal } = flags;
+  if (providers === 0 || (providers ?? 0) > MAX_PROVIDERS)
     throw invalidInput(`--providers must be from 1 to ${MAX_PROVIDERS}.`);
+  if (by !== undefined && site === undefined)
+    throw invalidInput("--by needs --site COLUMN, the column that says which provider holds a row.");
   const data = await loadDemoData(flags);
-  const providers = dealRows(data.values, flags.providers ?? Math.min(DEFAULT_PROVIDERS, data.values.length));
+  if (site !== undefined) return castSites(data, { site, by, most: providers, decimal });
+  const count = providers ?? Math.min(DEFAULT_PROVIDERS, data.values.length);
+  return { data, providers: dealRows(data.values, count), dictionary: [variableFor(data)] };
+}
+
+export async function demo(given: Flags): Promise<void> {
+  const flags = withSampleDefaults(given);
+  const { out, by, noise, json, stay } = flags;
+  const tell = json ? console.error : console.log;
+  const say = (phase: string, text: string): void => tell(`${phase.padEnd(9)}${text}`);
+  const cast = await castFor(flags);
+  const { data, providers } = cast;
   const order = orderFor(flags, data, providers.length);
-  const { out } = flags;
-  if (out !== undefined)
-    await mkdir(out, { recursive: true }).catch((error) => Promise.reject(fileError("write", out, error)));
+  if (out !== undefined) await makeFolder(out);
   say("Data", data.description);
 
   const interruption = catchInterruptions();
   const program = await findNatsServer(flags.natsServer, interruption);
   const market = new LocalMarket();
-  const play = async (): Promise<string[]> => {
-    const client = await market.start(program, data.column, providers, flags.noise);
+  const play = async (): Promise<void> => {
+    const dictionary = by !== undefined || stay ? cast.dictionary : null;
+    const { client, access } = await market.start(program, providers, {
+      column: data.column,
+      noise,
+      dictionary,
+    });
     say(
       "Market",
       `a NATS broker, a coordinator and ${plural(providers.length, "provider agent")}, in ${market.processes} processes`,
     );
-    return runRound(client, await withReward(client, order, providers, flags.noise), say);
-  };
-  const lines = await unlessAborted(interruption, Promise.race([play(), market.crashed])).finally(() =>
-    market.stop(),
-  );
+    const lines = await runRound(client, await withReward(client, order, providers, noise), say);
+    const state = await auditTranscript(
+      lines.map((line) => line.trimEnd()),
+      { signal: interruption },
+    );
+    const written = out === undefined ? [] : await saveRound(out, lines, false);
+    requireEstimate(state, data);
+    say("Verify", "signatures, commitment, optimality, draw and payments all check out");
+    if (!json) printResult(state, data, by !== undefined);
 
-  const state = await auditTranscript(
-    lines.map((line) => line.trimEnd()),
-    { signal: interruption },
-  );
-  if (out !== undefined) {
-    const { renderReport } = await import("#report/page");
-    await writeOutput(join(out, "transcript.jsonl"), lines);
-    await writeOutput(join(out, "report.html"), [renderReport(state, false)]);
-  }
-  requireEstimate(state, data);
-  say("Verify", "signatures, commitment, optimality, draw and payments all check out");
-  if (flags.json) printJson(summary(state, data));
-  else printResult(state, data, out);
+    if (dictionary) await untilListed(client, cast);
+    const question = by === undefined ? null : await groupedQuestion(client, cast, by);
+    if (question)
+      tell(
+        `\nThat auction took the sites to be alike, and its interval widens where they are not.\nA census buys from them all, and answers for exactly their people:\n  ${askCommand({ ...question })}\n`,
+      );
+    const grouped = question && (await client.ask(question));
+    if (grouped && !json) printAnswer(grouped, [["True means", trueMeans(cast, grouped)]]);
+    if (grouped && out !== undefined) {
+      await makeFolder(join(out, "grouped"));
+      written.push(...(await saveRound(join(out, "grouped"), client.transcript(grouped.round), false)));
+    }
+    if (written.length > 0) tell(`\nWrote\n  ${written.join("\n  ")}`);
+    if (json) printJson({ ...summary(state, data), answer: answerOf(state), grouped });
+    if (!stay) return;
+    tell(invitation(access, commandsToTry(cast, question)));
+    await market.crashed;
+  };
+  await unlessAborted(interruption, Promise.race([play(), market.crashed])).finally(() => market.stop());
 }
 
 /** Everything here comes from flags, bounds and the row count, and nothing from the values. */
@@ -183,17 +222,16 @@ function summary(state: RoundState, { mean, values, skipped, clamped }: DemoData
   return { estimate, variance, interval, targetMet, totalPaid, heterogeneity, ...about, providers };
 }
 
-function printResult(state: RoundState, { mean, clamped }: DemoData, out: string | undefined): void {
+/** The warnings advise what to ask next, so they are left out where the demo goes on to ask it. */
+function printResult(state: RoundState, { mean, clamped }: DemoData, goesOn: boolean): void {
   const answer = answerOf(state);
   const { headings, rows } = contributionTable(answer);
   console.log(["", table(headings, rows), ...contributionNotes(answer), ""].join("\n"));
-  printAnswer(answer, [
+  printAnswer(goesOn ? { ...answer, warnings: [] } : answer, [
     ["True mean", `${valueText(answer, mean, answer.figures[0]!)}  (which the market never saw)`],
   ]);
   if (clamped > 0)
     console.log(
       `Warning: ${plural(clamped, "value")} lay outside the bounds. The estimate is of the mean after clamping.`,
     );
-  if (out !== undefined)
-    console.log(`\nWrote ${join(out, "transcript.jsonl")} and ${join(out, "report.html")}`);
 }

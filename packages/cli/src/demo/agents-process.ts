@@ -1,10 +1,10 @@
 // A process that hosts some of the demo's providers, each an SDK agent with its own key, state and connection.
 import { rm, rmdir } from "node:fs/promises";
-import { join } from "node:path";
+import type { Variable } from "#core";
 import type { Member } from "#protocol";
 import { pricePerEpsilon, startProvider } from "#provider";
 import { serveParent } from "#system";
-import { DEMO_BUDGET, type DemoProvider } from "./providers.js";
+import { DEMO_BUDGET, type DemoProvider, LASTING_BUDGET } from "./providers.js";
 
 export interface AgentsTask {
   servers: string;
@@ -12,22 +12,26 @@ export interface AgentsTask {
   folder: string;
   column: string;
   noise: "laplace" | "gaussian";
-  providers: DemoProvider[];
+  /** `null` where only the column is sold. */
+  dictionary: Variable[] | null;
+  /** A site's name may be no name for a folder. */
+  providers: (DemoProvider & { stateDir: string })[];
 }
 
 let starting: Promise<Member>[] = [];
 
 async function startAgent(
-  { servers, coordinator, folder, column, noise }: AgentsTask,
-  { name, values, pricePerEpsilon: rate }: DemoProvider,
+  { servers, coordinator, column, noise, dictionary }: AgentsTask,
+  { name, values, rows, stateDir, pricePerEpsilon: rate }: AgentsTask["providers"][number],
 ): Promise<Member> {
   const { publicKey } = await startProvider({
     servers,
     coordinator,
-    stateDir: join(folder, name),
+    stateDir,
     data: { [column]: values },
+    ...(dictionary && { dictionary, rows: rows ?? Array.from(values, (value) => ({ [column]: value })) }),
     noise,
-    budget: DEMO_BUDGET,
+    budget: dictionary ? LASTING_BUDGET : DEMO_BUDGET,
     price: pricePerEpsilon(rate),
     // So that the paper's terms can be shown with any entrance reward.
     acceptLosses: true,
@@ -38,7 +42,7 @@ async function startAgent(
 /** After a kill -9 of the demo, an agent that is still starting can remake the folder that the supervisor deleted. */
 async function removeState({ folder, providers }: AgentsTask): Promise<void> {
   await Promise.allSettled(starting);
-  await Promise.allSettled(providers.map(({ name }) => rm(join(folder, name), { recursive: true })));
+  await Promise.allSettled(providers.map(({ stateDir }) => rm(stateDir, { recursive: true })));
   // This succeeds only for the last process to leave.
   await rmdir(folder).catch(() => {});
 }

@@ -12,6 +12,10 @@ export interface DataFlags extends DecimalFlag {
 }
 
 export interface DemoData {
+  path: string;
+  isSample: boolean;
+  /** Whose data it is, and then what of it is used. */
+  source: string;
   description: string;
   column: string;
   bounds: [number, number];
@@ -62,15 +66,29 @@ export async function loadDemoData(flags: DataFlags): Promise<DemoData> {
     values.set(batch, rows);
   }
 
-  const source = flags.data === undefined ? SAMPLE_CREDIT : printable(flags.data);
-  return {
-    description: `${plural(values.length, "value")} of ${quote(column)} from ${source}`,
+  const about = {
+    path,
+    isSample: flags.data === undefined,
+    source: flags.data === undefined ? SAMPLE_CREDIT : printable(flags.data),
     column,
     bounds,
     populationVariance: Math.min(populationVariance ?? Infinity, largestVariance(bounds)),
+    skipped,
+  };
+  return withValues(about, values, "dealt at random");
+}
+
+export function withValues(
+  about: Omit<DemoData, "description" | "values" | "mean" | "clamped">,
+  values: Float64Array,
+  held: string,
+): DemoData {
+  const { column, source, bounds } = about;
+  return {
+    ...about,
+    description: `${plural(values.length, "value")} of ${quote(column)} from ${source}, ${held}`,
     values,
     mean: sum(values) / values.length,
-    skipped,
     clamped: values.reduce((count, value) => count + (value < bounds[0] || value > bounds[1] ? 1 : 0), 0),
   };
 }

@@ -1,5 +1,5 @@
 import { mkdtempSync } from "node:fs";
-import { rm } from "node:fs/promises";
+import { rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { brokerConfig, EmbeddedBroker } from "#broker";
@@ -7,7 +7,7 @@ import type { OperatorClient } from "#client";
 import { connectOperator } from "#client";
 import type { CoordinatorOptions } from "#coordinator";
 import { fileError, NoisebidError } from "#core";
-import type { Member } from "#protocol";
+import { createKeyFile, type Member } from "#protocol";
 import { Child } from "#system";
 import { createMarket } from "../market-folder.js";
 import { marketPaths } from "../market-settings.js";
@@ -16,6 +16,15 @@ import type { DemoProvider } from "./providers.js";
 
 /** Past this many providers, they share processes. */
 const MAX_AGENT_PROCESSES = 12;
+
+/** How others reach the market while it runs. */
+export interface Access {
+  folder: string;
+  servers: string;
+  coordinator: string;
+  operatorKey: string;
+  analystKey: string;
+}
 
 function scratchFolder(): string {
   try {
@@ -48,10 +57,9 @@ export class LocalMarket {
 
   async start(
     program: string,
-    column: string,
     providers: DemoProvider[],
-    noise: AgentsTask["noise"],
-  ): Promise<OperatorClient> {
+    selling: Pick<AgentsTask, "column" | "noise" | "dictionary">,
+  ): Promise<{ client: OperatorClient; access: Access }> {
     const { folder } = this;
     const paths = marketPaths(folder);
     const { settings, key } = await createMarket(folder);
@@ -69,6 +77,8 @@ export class LocalMarket {
       logLevel: "error",
     };
     await this.launch(() => new Child("packages/cli/src/demo/coordinator-process.js", options));
+    await writeFile(paths.settings, JSON.stringify({ ...settings, listen: `127.0.0.1:${port}` }));
+    const housed = providers.map((each, at) => ({ ...each, stateDir: join(folder, `provider-${at + 1}`) }));
     const hosts = Math.min(MAX_AGENT_PROCESSES, providers.length);
     const members = await Promise.all(
       Array.from({ length: hosts }, (_, host) => {
@@ -76,17 +86,20 @@ export class LocalMarket {
           servers,
           coordinator,
           folder,
-          column,
-          noise,
-          providers: providers.filter((_, at) => at % hosts === host),
+          ...selling,
+          providers: housed.filter((_, at) => at % hosts === host),
         };
         return this.launch(() => new Child<Member[]>("packages/cli/src/demo/agents-process.js", task));
       }),
     );
     this.client = await connectOperator({ servers, coordinator, keyFile: paths.operatorKey });
     if (this.isStopped) await this.client.close();
-    await this.client.enrol(members.flat());
-    return this.client;
+    if (selling.dictionary) await this.client.setDictionary(selling.dictionary);
+    const analystKey = join(folder, "analyst.key");
+    const { publicKey } = await createKeyFile(analystKey);
+    await this.client.enrol([...members.flat(), { key: publicKey, role: "analyst", name: "Analyst" }]);
+    const access = { folder, servers, coordinator, operatorKey: paths.operatorKey, analystKey };
+    return { client: this.client, access };
   }
 
   /** Safe at any point, even while `start` is under way. */

@@ -4,13 +4,35 @@ import type { Quote } from "#protocol";
 
 /** Wide enough that a provider with one row can take part. */
 export const DEMO_BUDGET = { epsilon: 20, delta: 1e-6 };
+/** Enough for hundreds of questions, with the same limit on each. */
+export const LASTING_BUDGET = { ...DEMO_BUDGET, epsilon: 10_000, maxEpsilonPerRound: DEMO_BUDGET.epsilon };
 const CHEAPEST_RATE = 40;
-const DEAREST_RATE = 160;
+export const DEAREST_RATE = 160;
+export const MAX_PROVIDERS = 1000;
 
 export interface DemoProvider {
   name: string;
   values: Float64Array;
+  /** What it answers questions from, where that is more than `values`. */
+  rows?: Record<string, number | string | undefined>[];
   pricePerEpsilon: number;
+}
+
+const rateAt = (rank: number, count: number): number =>
+  CHEAPEST_RATE * (DEAREST_RATE / CHEAPEST_RATE) ** (rank / Math.max(1, count - 1));
+
+function shuffle(values: Float64Array): void {
+  for (let last = values.length - 1; last > 0; last--) {
+    const other = randomInt(last + 1);
+    [values[last], values[other]] = [values[other]!, values[last]!];
+  }
+}
+
+/** So that no site's price goes with its size, or its answer. */
+export function pricedAtRandom(sites: Omit<DemoProvider, "pricePerEpsilon">[]): DemoProvider[] {
+  const rates = Float64Array.from(sites, (_, rank) => rateAt(rank, sites.length));
+  shuffle(rates);
+  return sites.map((site, at) => ({ ...site, pricePerEpsilon: rates[at]! }));
 }
 
 /** Shuffles the rows in place, and deals them evenly to providers who put different prices on privacy. */
@@ -19,15 +41,12 @@ export function dealRows(values: Float64Array, count: number): DemoProvider[] {
     throw invalidInput(
       `${plural(values.length, "usable row")} cannot be dealt to ${count} providers. Lower --providers.`,
     );
-  for (let last = values.length - 1; last > 0; last--) {
-    const other = randomInt(last + 1);
-    [values[last], values[other]] = [values[other]!, values[last]!];
-  }
+  shuffle(values);
   const edge = (at: number): number => Math.floor((at * values.length) / count);
   return Array.from({ length: count }, (_, at) => ({
     name: `provider-${String(at + 1).padStart(String(count).length, "0")}`,
     values: values.slice(edge(at), edge(at + 1)),
-    pricePerEpsilon: CHEAPEST_RATE * (DEAREST_RATE / CHEAPEST_RATE) ** (at / Math.max(1, count - 1)),
+    pricePerEpsilon: rateAt(at, count),
   }));
 }
 

@@ -1,14 +1,6 @@
 import { type Command, Option } from "commander";
 import * as flag from "../flags.js";
-import {
-  addTermOptions,
-  coordinatorOption,
-  decimalOption,
-  example,
-  jsonOption,
-  natsServerOption,
-  populationVarianceOption,
-} from "./options.js";
+import { addTermOptions, coordinatorOption, decimalOption, example, jsonOption } from "./options.js";
 
 const siteSdOption = (): Option =>
   new Option("--site-sd <TAU>", "the standard deviation of the sites' true values (default: 0)")
@@ -16,31 +8,6 @@ const siteSdOption = (): Option =>
     .helpGroup("Terms:");
 
 export function addAnalysisCommands(program: Command): void {
-  addTermOptions(
-    program
-      .command("demo")
-      .description("run a whole round on this machine, on sample data or your own")
-      .option("--data <file>", "a CSV, TSV, JSON or JSON Lines file (default: the Rio 2016 athletes)")
-      .option("--column <name>", "the column to average")
-      .option("--bounds <LO,HI>", "public limits on a value", flag.bounds)
-      .addOption(populationVarianceOption())
-      .addOption(decimalOption())
-      .option("--providers <N>", "how many agents share the rows (default: 8)", flag.wholeNumber)
-      .addOption(
-        new Option("--noise <kind>", "the noise that they add")
-          .choices(["laplace", "gaussian"])
-          .default("laplace"),
-      )
-      .option("--out <folder>", "write transcript.jsonl and report.html here")
-      .addOption(natsServerOption())
-      .addOption(jsonOption()),
-  )
-    .addHelpText(
-      "after",
-      example("noisebid demo --data people.csv --column age --bounds 0,100 --margin 2 --out round"),
-    )
-    .action(async (flags) => (await import("../commands/demo.js")).demo(flags));
-
   addTermOptions(
     program
       .command("solve")

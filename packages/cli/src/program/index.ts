@@ -3,6 +3,7 @@ import { Command } from "commander";
 import { EXIT_CODE_HELP } from "../failure.js";
 import { addAnalysisCommands } from "./analysis.js";
 import { addConsoleCommand } from "./console.js";
+import { addDemoCommand } from "./demo.js";
 import { addOperatorCommands } from "./operator.js";
 import { example } from "./options.js";
 import { addProviderCommands } from "./provider.js";
@@ -17,7 +18,8 @@ export function buildProgram(): Command {
     .exitOverride()
     .configureOutput({ outputError: () => {} })
     .addHelpText("after", `${example("noisebid demo")}\n\n${EXIT_CODE_HELP}`);
-  addAnalysisCommands(program.commandsGroup("Try, plan and audit, with no market:"));
+  addDemoCommand(program.commandsGroup("Try, plan and audit, with no market:"));
+  addAnalysisCommands(program);
   addQuestionCommands(program.commandsGroup("Analysts:"));
   addRoundCommands(program);
   addConsoleCommand(program);

@@ -18,11 +18,16 @@ export function supplyPlot(problem: Problem, currency: string): Html {
   const visible = whole.filter((_, at) => at === 0 || whole[at - 1]!.price <= top);
   const stride = Math.ceil(visible.length / MAX_CURVE_POINTS);
   const curve = visible.filter((_, at) => at % stride === 0 || at === visible.length - 1);
-  const right = Math.max(curve.at(-1)!.precision, required) * 1.05;
+  const right = Math.max(curve.at(-1)!.precision, required) * 1.05 || 1;
+  const bought = terms.census
+    ? "Variance removed"
+    : terms.siteSd
+      ? "Gain, 1/(variance + site sd²)"
+      : "Precision, 1/variance";
   const halo = { fill: INK, stroke: "#fff", strokeWidth: 3 };
-  return draw("The supply curve, with the required precision and the clearing price", {
-    x: { ...xAxis("Precision (1/variance)"), domain: [0, right], tickFormat },
-    y: { ...yAxis(`Price of a unit of precision (${currency})`), domain: [0, top] },
+  return draw("The supply curve, with the amount required and the clearing price", {
+    x: { ...xAxis(bought), domain: [0, right], tickFormat },
+    y: { ...yAxis(`Price of one unit (${currency})`), domain: [0, top] },
     marks: [
       Plot.lineY(curve, {
         x: "precision",

@@ -1,0 +1,33 @@
+import { DataError, foldName, quote } from "#core";
+import type { Layout } from "./layout/layout.js";
+import { openTable, selectRows } from "./open-table.js";
+import type { Place } from "./sources/index.js";
+import { scoreByNames } from "./table.js";
+
+/** A column's values, each as it is first spelt, leaving out blanks. It stops once there are more than `most`. */
+export async function distinctValues(
+  { place, layout }: { place: Place; layout: Layout },
+  column: string,
+  most: number,
+): Promise<string[]> {
+  const table = await openTable(place, { score: scoreByNames([column]), given: layout });
+  try {
+    const { places, batches } = selectRows(table, [column]);
+    const values = new Map<string, string>();
+    for await (const rows of batches) {
+      for (const { cells } of rows) {
+        const text = String(cells[places[0]!] ?? "").trim();
+        if (text !== "" && !values.has(foldName(text))) values.set(foldName(text), text);
+      }
+      if (values.size > most)
+        throw new DataError(
+          table.path,
+          null,
+          `the column ${quote(column)} has over ${most} different values.`,
+        );
+    }
+    return [...values.values()].sort();
+  } finally {
+    await table.close();
+  }
+}
