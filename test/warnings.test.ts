@@ -2,7 +2,14 @@ import { expect, test } from "vitest";
 import { answerOf, contributionNotes, contributionTable } from "#report";
 import { playRound } from "./support/offline-round.js";
 
-const ORDER = { column: "weight", bounds: [30, 170], levels: [1], targetVariance: 0.2, defaultPenalty: 5 };
+const ORDER = {
+  column: "weight",
+  bounds: [30, 170],
+  populationVariance: 25,
+  levels: [1],
+  targetVariance: 0.2,
+  defaultPenalty: 5,
+};
 const ALL = { participation: "all", guarantee: "expected", targetVariance: 1 };
 
 const sites = (...values) =>

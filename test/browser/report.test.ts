@@ -5,7 +5,7 @@ import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { answerOf, titleOf } from "#report";
 import { cli, cliJson } from "../support/cli.js";
-import { playRound } from "../support/offline-round.js";
+import { openingFor, playRound } from "../support/offline-round.js";
 import { scratchFile } from "../support/scratch.js";
 import { SeededRandom } from "../support/seeded-random.js";
 
@@ -34,6 +34,7 @@ function market(count, changes = () => ({})) {
 const order = (targetVariance, column = "weight") => ({
   column,
   bounds: [30, 170],
+  populationVariance: 25,
   levels: LEVELS,
   targetVariance,
   defaultPenalty: 5,
@@ -45,7 +46,66 @@ const troubled = (index) =>
     { value: null },
     { name: "A".repeat(100), loss: { noise: "gaussian", rho: 0.01 } },
   ][index];
+const group = (count) => ({
+  name: "group",
+  kind: "category",
+  categories: Array.from(
+    { length: count },
+    (_, at) => `${at % 2 ? "</svg><img src=x>" : "W".repeat(30)} ${at}`,
+  ),
+});
+
+/** Sites of 100 people each, whose cells are all alike. */
+function asked(order, cells, count, changes = () => ({})) {
+  const { levels } = openingFor(order, count).announcement.terms;
+  const site = (at) => ({
+    name: `Clinic ${at + 1}`,
+    costs: levels.map((level) => ((1 + at) * Math.min(...levels)) / level),
+    value: () => cells,
+    ...changes(at),
+  });
+  return playRound(
+    order,
+    Array.from({ length: count }, (_, at) => site(at)),
+  );
+}
+const CENSUS = { census: true, entranceReward: 10 };
+
 const ROUNDS = {
+  "256 cells": {
+    round: () =>
+      asked(
+        { question: { kind: "count", by: "group" }, dictionary: [group(256)], margin: 20, ...CENSUS },
+        Array(256).fill(1 / 256),
+        4,
+        (at) => [{ withholds: true }][at],
+      ),
+    rows: 256 + 255 + 4,
+    charts: 4,
+    says: /"Clinic 1" sealed a bid and never opened it[\s\S]*census leaves out[\s\S]*206 more figures[\s\S]*seal unopened/,
+  },
+  histogram: {
+    round: () =>
+      asked(
+        { question: { kind: "share", variable: "score", bins: [0, 2, 5, 10] }, margin: 0.2, siteSd: 0.05 },
+        [0.2, 0.5, 0.3],
+        5,
+      ),
+    rows: 3 + 5,
+    charts: 3,
+    says: /2 to under 5\s+50\.0%[\s\S]*site sd²/,
+  },
+  quantile: {
+    round: () =>
+      asked(
+        { question: { kind: "quantile", variable: "score", bins: [0, 2, 5, 10] }, margin: 0.1, ...CENSUS },
+        [0.2, 0.6, 0.2],
+        3,
+      ),
+    rows: 3,
+    charts: 4,
+    says: /3\.5[\s\S]*Share of people below[\s\S]*Variance removed/,
+  },
   five: {
     round: () => playRound(order(0.35), market(5)),
     rows: 5,
@@ -125,7 +185,7 @@ test.each(Object.keys(ROUNDS))("the %s round's report is legible, self-contained
 
     expect(requests).toEqual([`file://${report}`]);
     expect(await page.evaluate(legibilityFaults), screen).toEqual([]);
-    expect(await page.locator("script, img, iframe, link").count()).toBe(0);
+    expect(await page.locator("script, img, iframe, link, body style, [style]").count()).toBe(0);
     expect([await page.locator("tbody tr").count(), await page.locator("figure svg").count()]).toEqual([
       rows,
       charts,

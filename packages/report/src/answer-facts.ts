@@ -7,9 +7,9 @@ import { nameList } from "./names.js";
 type Fact = [label: string, value: string];
 
 const BASES: Record<NonNullable<Answer["basis"]>, string> = {
-  "across sites": "across sites: allows for sampling, noise and the differences between sites",
-  "one site": "from one site: allows for sampling and noise only",
-  census: "a census: allows for noise only, and holds for exactly the people included",
+  "across sites": "across sites, allowing for sampling, noise and the differences between sites",
+  "one site": "from one site, allowing for sampling and noise only",
+  census: "a census, allowing for noise only; it holds for exactly the people included",
 };
 
 const ABSENCES: [Contribution["stage"], label: string][] = [

@@ -33,7 +33,7 @@ export function termFacts(offer: Quote): [string, string][] {
     ["Levels", levelsText(terms.levels)],
     [
       "Terms",
-      `${kind}participation ${terms.participation}, guarantee ${terms.guarantee}, entrance reward ${terms.entranceReward}, default penalty ${formatMoney(offer.defaultPenaltyMinor, currency)}`,
+      `${kind}participation ${terms.census ? "all" : terms.participation}, guarantee ${terms.guarantee}, entrance reward ${terms.entranceReward}, default penalty ${formatMoney(offer.defaultPenaltyMinor, currency)}`,
     ],
     ["Cost cap", maxCostMinor === null ? "none" : `at most ${formatMoney(maxCostMinor, currency)}`],
   ];

@@ -36,7 +36,7 @@ export const confidenceText = ({ confidence }: Pick<Answer, "confidence">): stri
 export const titleOf = ({ words }: Answer): string => words[0]!.toUpperCase() + words.slice(1);
 
 /** What tells one figure from the others; "" if there is only one. */
-export function figureName(finding: Figure | Difference): string {
+export function figureName(finding: Pick<Figure, "group" | "category" | "at"> | Difference): string {
   const group = "from" in finding ? `${finding.group} − ${finding.from}` : finding.group;
   return [group, finding.category, finding.at === null ? null : describeQuantile(finding.at)]
     .filter((part) => part !== null)

@@ -10,15 +10,28 @@ import { BLUE, INK, ORANGE, PALE_BLUE } from "./style.js";
 const MAX_ROWS = 30;
 const MAX_PANELS = 12;
 
-type Row = Finding & { label: string; isPooled?: boolean };
+type Row = Omit<Finding, "promised"> & { label: string; isPooled?: boolean };
 
 const percent = (share: number): string => `${significant(100 * share, 4)}%`;
-const isKnown = ({ estimate }: Finding): boolean => estimate !== null;
-const named = (findings: (Figure | Difference)[]): Row[] =>
-  findings.map((finding) => ({ ...finding, label: figureName(finding) }));
+const isKnown = ({ estimate }: Pick<Finding, "estimate">): boolean => estimate !== null;
+/** `isOneGroup` leaves the group to the chart's title. */
+const named = (findings: (Figure | Difference)[], isOneGroup = false): Row[] =>
+  findings.map(({ group, category, at, estimate, interval, margin, reason }) => ({
+    label: figureName({ group: isOneGroup ? null : group, category, at }),
+    estimate,
+    interval,
+    margin,
+    reason,
+  }));
 
 /** `reference` gets a dashed line. A row with no figure keeps its place, and says why. */
-function intervalPlot(answer: Answer, title: string, rows: Row[], reference: number | null): Html | null {
+function intervalPlot(
+  answer: Answer,
+  title: string,
+  rows: Row[],
+  reference: number | null,
+  domain?: number[],
+): Html | null {
   if (!rows.some(isKnown)) return null;
   const labels = rows.map(({ label }) => shortened(label));
   const placed = rows.map((row, y) => ({ ...row, y, colour: row.isPooled ? ORANGE : BLUE }));
@@ -32,6 +45,7 @@ function intervalPlot(answer: Answer, title: string, rows: Row[], reference: num
     x: {
       ...xAxis(shortened(measureOf(answer), 220)),
       ticks: 4,
+      domain,
       inset: 8,
       grid: true,
       tickFormat: isShare ? percent : tickFormat,
@@ -131,7 +145,7 @@ export function answerCharts(answer: Answer): Html[] {
   const panels = <Panel extends { group: string | null }>(
     all: Panel[],
     caption: string,
-    chartOf: (panel: Panel) => Html,
+    chartOf: (panel: Panel) => Html | null,
   ): (Html | null)[] =>
     all
       .slice(0, MAX_PANELS)
@@ -151,11 +165,22 @@ export function answerCharts(answer: Answer): Html[] {
     group,
     bars: figures.filter((each) => each.group === group),
   }));
+  const isOneComparison = new Set(differences.map(({ group }) => group)).size === 1 && differences.length > 1;
   const charts = isHistogram
     ? panels(groups, lines, ({ bars }) => histogram(answer, bars, top))
     : [
-        figures.length > 1 ? intervals("Estimates", named(figures), null) : null,
-        differences.length > 0 ? intervals("Differences", named(differences), 0) : null,
+        ...(question?.kind === "share" && groups.length > 1 && figures.length > MAX_ROWS
+          ? panels(groups, lines + firstOf(MAX_ROWS, groups[0]!.bars.length, "share"), ({ bars }) =>
+              intervalPlot(answer, "Shares", named(bars.slice(0, MAX_ROWS), true), null, [0, top]),
+            )
+          : [figures.length > 1 ? intervals("Estimates", named(figures), null) : null]),
+        differences.length > 0
+          ? intervals(
+              `${isOneComparison ? `${differences[0]!.group}: difference` : "Difference"} from ${differences[0]!.from}`,
+              named(differences, isOneComparison),
+              0,
+            )
+          : null,
         ...panels(curves, `The band is the ${confidenceText(answer)} interval.`, (curve) =>
           cumulativeCurve(answer, curve),
         ),

@@ -62,8 +62,8 @@ export function answerSection(answer: Answer, verdicts: Html[] = []): Html {
   return html`<section class="answer">
 ${headline(answer)}
 <div class="verdicts">${!failure && marginVerdict(answer)}${verdict("", paid, failure ? "" : `${answer.question ? "People" : "Data"}: ${peopleText(answer)}`)}${verdicts}</div>
-<div class="charts">${answerCharts(answer)}</div>
 ${warnings.map((warning) => html`<p class="warning"><b>Warning.</b> ${printable(warning)}</p>`)}
+<div class="charts">${answerCharts(answer)}</div>
 ${figures.length > 1 && tableOf("Estimates", "figure", figureTable(answer))}
 ${differences.length > 0 && tableOf("Differences between groups", "difference", differenceTable(answer))}
 ${!failure && html`<p class="note">Interval: ${basisText(answer)}.</p>`}

@@ -26,7 +26,7 @@ export function supplyPlot(problem: Problem, currency: string): Html {
       : "Precision, 1/variance";
   const halo = { fill: INK, stroke: "#fff", strokeWidth: 3 };
   return draw("The supply curve, with the amount required and the clearing price", {
-    x: { ...xAxis(bought), domain: [0, right], tickFormat },
+    x: { ...xAxis(bought), domain: [0, right], ticks: 3, tickFormat },
     y: { ...yAxis(`Price of one unit (${currency})`), domain: [0, top] },
     marks: [
       Plot.lineY(curve, {

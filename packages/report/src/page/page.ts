@@ -71,6 +71,6 @@ function auction(state: RoundState, { currency, result, terms }: RoundView, answ
   return html`<h2>The auction</h2>
 <div class="charts">
 ${figure("Supply and price", "The bids, from the cheapest accuracy to the dearest.", supplyPlot(problem, currency.code))}
-${figure("Cost against accuracy", `What these bids would be paid for other margins, under the ${guarantee} guarantee.`, costPlot(prices, terms.targetVariance, asked, paid, currency.code))}
+${figure("Cost against accuracy", `What these bids would be paid for other margins, under the ${guarantee} guarantee${guarantee === terms.guarantee ? "" : `. This round's was ${terms.guarantee}`}.`, costPlot(prices, terms.targetVariance, asked, paid, currency.code))}
 </div>`;
 }

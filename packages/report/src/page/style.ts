@@ -39,6 +39,7 @@ summary { cursor: pointer; padding: .5rem 0; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; font-size: .875rem; margin: .5rem 0; }
 dt { color: #525c69; }
 dd { margin: 0; }
-@media (max-width: 30rem) { table { font-size: .75rem; } }
+@media (max-width: 30rem) { table { font-size: .75rem; } th, td { padding-inline: .15rem; }
+  .answer tbody th { min-width: 3.25rem; } td.number { white-space: normal; } }
 @media print { body { max-width: none; padding: 0; font-size: 11pt; } .charts { grid-template-columns: 1fr 1fr; } }
 `);
