@@ -115,11 +115,14 @@ test("a file's own sites stay as a market, and the printed commands work when pa
     "clinic",
     "--by",
     "sex",
-    "--stay",
+    "--console",
     "--json",
   ];
   const demo = startCli(["demo", "--data", data, ...flags], { env: { TMPDIR } });
-  await demo.prints(/Ctrl-C/);
+  await demo.prints(/operator's key: http.*\n/);
+  expect((await fetch(new URL(/http:\S+/.exec(demo.stderr)[0]), { redirect: "manual" })).status).toBeLessThan(
+    400,
+  );
   const { providers, grouped, trueMean } = JSON.parse(demo.stdout);
   expect(providers.map(({ name }) => name).sort()).toEqual(sites);
   expect(trueMean).toBeCloseTo(40.5, 9);

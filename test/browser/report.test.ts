@@ -76,7 +76,7 @@ const ROUNDS = {
     round: () =>
       asked(
         { question: { kind: "count", by: "group" }, dictionary: [group(256)], margin: 20, ...CENSUS },
-        Array(256).fill(1 / 256),
+        Array(256).fill(100 / 256),
         4,
         (at) => [{ withholds: true }][at],
       ),
@@ -88,7 +88,7 @@ const ROUNDS = {
     round: () =>
       asked(
         { question: { kind: "share", variable: "score", bins: [0, 2, 5, 10] }, margin: 0.2, siteSd: 0.05 },
-        [0.2, 0.5, 0.3],
+        [20, 50, 30],
         5,
       ),
     rows: 3 + 5,
@@ -99,7 +99,7 @@ const ROUNDS = {
     round: () =>
       asked(
         { question: { kind: "quantile", variable: "score", bins: [0, 2, 5, 10] }, margin: 0.1, ...CENSUS },
-        [0.2, 0.6, 0.2],
+        [20, 60, 20],
         3,
       ),
     rows: 3,

@@ -22,7 +22,7 @@ import { LocalMarket } from "../demo/local-market.js";
 import { type DemoProvider, dealRows, MAX_PROVIDERS, rewardCovering } from "../demo/providers.js";
 import { commandsToTry, groupedQuestion, trueMeans, untilListed } from "../demo/questions.js";
 import { type Cast, castSites, variableFor } from "../demo/sites.js";
-import { invitation } from "../demo/stay.js";
+import { invitation, openBrowser } from "../demo/stay.js";
 import { catchInterruptions, unlessAborted } from "../interruption.js";
 import { printJson, table } from "../output.js";
 import { printAnswer } from "../print-answer.js";
@@ -34,6 +34,7 @@ interface Flags extends DataFlags, TermFlags, JsonFlag {
   site?: string;
   by?: string;
   stay?: boolean;
+  console?: boolean;
   noise: "laplace" | "gaussian";
   out?: string;
   natsServer?: string;
@@ -65,7 +66,7 @@ async function castFor(flags: Flags): Promise<Cast> {
 }
 
 export async function demo(given: Flags): Promise<void> {
-  const flags = withSampleDefaults(given);
+  const flags = withSampleDefaults({ ...given, stay: given.stay || given.console });
   const { out, by, noise, json, stay } = flags;
   const tell = json ? console.error : console.log;
   const say = (phase: string, text: string): void => tell(`${phase.padEnd(9)}${text}`);
@@ -115,6 +116,11 @@ export async function demo(given: Flags): Promise<void> {
     if (json) printJson({ ...summary(state, data), answer: answerOf(state), grouped });
     if (!stay) return;
     tell(invitation(access, commandsToTry(cast, question)));
+    if (flags.console) {
+      const url = await market.startConsole(access);
+      tell(`\nThe console, with the operator's key: ${url}`);
+      if (process.stdout.isTTY) openBrowser(url);
+    }
     await market.crashed;
   };
   await unlessAborted(interruption, Promise.race([play(), market.crashed])).finally(() => market.stop());

@@ -42,6 +42,7 @@ export class LocalMarket {
   private readonly folder = scratchFolder();
   private readonly children: Child<unknown>[] = [];
   private client: OperatorClient | undefined;
+  private closeConsole: (() => Promise<void>) | undefined;
   private isStopped = false;
 
   constructor() {
@@ -102,9 +103,19 @@ export class LocalMarket {
     return { client: this.client, access };
   }
 
+  /** Gives its address. */
+  async startConsole({ servers, coordinator, operatorKey }: Access): Promise<string> {
+    const { startConsole } = await import("#console");
+    const { url, close } = await startConsole({ servers, coordinator, keyFile: operatorKey });
+    this.closeConsole = close;
+    if (this.isStopped) await close();
+    return url;
+  }
+
   /** Safe at any point, even while `start` is under way. */
   async stop(): Promise<void> {
     this.isStopped = true;
+    await this.closeConsole?.();
     await this.client?.close();
     const [broker, ...others] = this.children;
     await Promise.all(others.map((child) => child.stop()));

@@ -1,4 +1,5 @@
 // What the demo tells someone who keeps its market running.
+import { spawn } from "node:child_process";
 import { shellWord } from "#report";
 import type { Access } from "./local-market.js";
 
@@ -16,6 +17,18 @@ function shellSetUp({ folder, analystKey }: Access): string[] {
     `$env:NOISEBID_MARKET = ${word(folder)}; $env:NOISEBID_KEY = ${word(analystKey)}`,
     `function noisebid { & ${program.map(word).join(" ")} @args }`,
   ];
+}
+
+/** The address is printed too, so a failure needs no word. */
+export function openBrowser(url: string): void {
+  const openers: Record<string, string[]> = {
+    darwin: ["open"],
+    win32: ["rundll32", "url.dll,FileProtocolHandler"],
+  };
+  const [opener, ...args] = openers[process.platform] ?? ["xdg-open"];
+  spawn(opener!, [...args, url], { stdio: "ignore", detached: true })
+    .on("error", () => {})
+    .unref();
 }
 
 export function invitation(access: Access, commands: string[]): string {

@@ -36,6 +36,7 @@ export function addDemoCommand(program: Command): void {
       )
       .option("--out <folder>", "write transcript.jsonl, report.html and answer.csv here")
       .option("--stay", "leave the market running, and print questions to ask it")
+      .option("--console", "stay, and open the web console on the market as its operator")
       .addOption(natsServerOption())
       .addOption(jsonOption()),
   )
