@@ -3,21 +3,27 @@ import { parseArgs } from "node:util";
 import { auditTranscript } from "#audit";
 import { assert } from "#core";
 import type { Announcement, RoundView } from "#protocol";
-import { orderFor, startLiveMarket } from "./live/market.js";
+import { orderFor, questionFor, startLiveMarket } from "./live/market.js";
 import { elapsedMs, machine, median, reportTarget } from "./measure.js";
 
 /** Past this, one connection each would exhaust the usual limits on open files and local ports. */
 const MAX_OWN_CONNECTIONS = 15_000;
+
+/** By the number of providers. */
+const RATIO_TARGETS: Record<number, number> = { 1000: 1.4, 10000: 2, 100000: 1.5 };
+const SEALED_RATIO_TARGETS: Record<number, number> = { 10000: 1.5 };
 
 const { values: flags } = parseArgs({
   options: {
     providers: { type: "string", default: "10000" },
     runs: { type: "string", default: "3" },
     "agents-per-connection": { type: "string" },
+    sealed: { type: "boolean" },
     json: { type: "boolean" },
   },
 });
 const providers = Number(flags.providers);
+const sealed = flags.sealed ?? false;
 const runs = Number(flags.runs);
 const agentsPerConnection = Number(
   flags["agents-per-connection"] ?? (providers > MAX_OWN_CONNECTIONS ? 100 : 1),
@@ -31,25 +37,30 @@ if (
 }
 
 console.error(`Enrolling and connecting ${providers} agents…`);
-const market = await startLiveMarket(providers, agentsPerConnection);
+const market = await startLiveMarket(providers, { agentsPerConnection, questions: sealed });
 try {
-  const { operator, hosts } = market;
+  const { operator, coordinator, hosts } = market;
   const baseline = await market.startBaseline();
   const allFinish = (): Promise<unknown> => Promise.all(hosts.map((host) => host.call("finish", 1)));
   const roundTimes: number[] = [];
   const baselineTimes: number[] = [];
+  const pauses: number[] = [];
   const storedBefore = market.storeBytes();
   let view!: RoundView;
   let announcement!: Announcement;
 
   for (let run = 1; run <= runs; run++) {
     await Promise.all(hosts.map((host) => host.call("startAgents")));
+    await coordinator.call("watchPauses");
     roundTimes.push(
       await elapsedMs(async () => {
-        const { round } = await operator.open(orderFor(providers));
+        const { round } = await market.open((sealed ? questionFor : orderFor)(providers));
         [view] = await Promise.all([operator.ended(round), allFinish()]);
       }),
     );
+    // The coordinator enters a round in its accounts after the round ends, and that counts too.
+    await operator.credit();
+    pauses.push(await coordinator.call("longestPauseMs"));
     assert(
       view.bids === providers && view.delivered === view.bought && view.result!.targetMet,
       "everyone took part",
@@ -73,26 +84,32 @@ try {
   const figures = {
     machine: machine(),
     providers,
+    sealed,
     bought: view.bought,
     agentProcesses: hosts.length,
     agentsPerConnection,
     roundMs: Math.round(median(roundTimes)),
     baselineMs: Math.round(median(baselineTimes)),
     ratioToBaseline: median(roundTimes) / median(baselineTimes),
+    longestPauseMs: Math.round(Math.max(...pauses)),
     fetchAndVerifyMs: Math.round(await elapsedMs(() => auditTranscript(lines()))),
-    coordinatorPeakMiB: await market.coordinator.call("peakMemoryMiB"),
+    coordinatorPeakMiB: await coordinator.call("peakMemoryMiB"),
     agentProcessPeakMiB: await hosts[0]!.call("peakMemoryMiB"),
     storedBytesPerProvider: Math.round((market.storeBytes() - storedBefore) / runs / providers),
   };
   if (flags.json) console.log(JSON.stringify(figures));
   else {
     console.log(figures);
-    if (providers === 10_000) {
+    const { ratioToBaseline, longestPauseMs } = figures;
+    const mostRatio = (sealed ? SEALED_RATIO_TARGETS : RATIO_TARGETS)[providers];
+    if (mostRatio)
       reportTarget(
-        `Ratio to the baseline: ${figures.ratioToBaseline.toFixed(2)}`,
-        "2",
-        figures.ratioToBaseline <= 2,
+        `Ratio to the baseline: ${ratioToBaseline.toFixed(2)}`,
+        `${mostRatio}`,
+        ratioToBaseline <= mostRatio,
       );
+    reportTarget(`Coordinator's longest pause: ${longestPauseMs} ms`, "250 ms", longestPauseMs <= 250);
+    if (providers === 10_000) {
       reportTarget(
         `Coordinator: ${figures.coordinatorPeakMiB} MiB`,
         "1,024 MiB",

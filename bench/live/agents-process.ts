@@ -1,6 +1,6 @@
 // Hosts many agents, each the SDK's own Agent with its own key and budget. They share this process and one journal.
 import type { NatsConnection, Subscription } from "@nats-io/transport-node";
-import { messageOf } from "#core";
+import { messageOf, type Variable } from "#core";
 import { Signer, SigningKey } from "#protocol";
 import {
   Agent,
@@ -15,7 +15,7 @@ import { Bell } from "#system";
 import { connectToBroker } from "#transport";
 import { SeededRandom } from "../../test/support/seeded-random.js";
 import { peakMemoryMiB } from "../measure.js";
-import { bareAgent } from "./baseline.js";
+import { bareAgent, ROWS } from "./baseline.js";
 import { serveMethods } from "./remote.js";
 
 export interface AgentsTask {
@@ -24,24 +24,29 @@ export interface AgentsTask {
   journal: string;
   seed: number;
   count: number;
-  rows: number;
+  /** What the agents answer questions about. With `null` they sell a column. */
+  dictionary: Variable[] | null;
   /** Where agents share connections: how many to each, and the key that the broker knows for them. */
   sharing: { agents: number; secret: string } | null;
 }
 
 const AT_ONCE = 200;
 
-async function create({ servers, coordinator, journal, seed, count, rows, sharing }: AgentsTask) {
+async function create({ servers, coordinator, journal, seed, count, dictionary, sharing }: AgentsTask) {
   await createJournal(journal);
   const storage = await Journal.open(journal, () => {});
   const random = new SeededRandom(seed);
+  const holdings = () => {
+    const score = Float64Array.from({ length: ROWS }, () => 10 * random.fraction());
+    return dictionary ? { dictionary, rows: Array.from(score, (score) => ({ score })) } : { data: { score } };
+  };
   const providers = Array.from({ length: count }, () => ({
     state: { key: SigningKey.generate(), book: new Book(), storage },
     settings: parseSettings({
       servers,
       coordinator,
       stateDir: "shared",
-      data: { score: Float64Array.from({ length: rows }, () => 10 * random.fraction()) },
+      ...holdings(),
       budget: { epsilon: 1e6 },
       price: pricePerEpsilon(10 + 90 * random.fraction()),
     }),

@@ -5,6 +5,7 @@ import { assert } from "#core";
 import type { Announcement, CoordinatorMessage, Request } from "#protocol";
 import { isSignedBy, type Signer, Subjects } from "#protocol";
 
+export const ROWS = 100;
 const HASH = "ab".repeat(32);
 
 function verified<Message extends Request | CoordinatorMessage>(message: Msg, market: string): Message {
@@ -20,30 +21,37 @@ export function bareAgent(connection: NatsConnection, signer: Signer, onEnded: (
     connection.publish(subjects.round(request.round, self), JSON.stringify(request), {
       reply: `${subjects.inbox(self)}.reply`,
     });
+  let announcement: Announcement;
+  const bid = (opened?: { people: number; sealRoot: string }): void => {
+    const { round, terms } = announcement;
+    const costs = terms.levels.map((level) => Math.PI / level);
+    send(signer.sign("bid", { round, announcement: HASH, costs, nonce: HASH.slice(32), ...opened }));
+  };
   const callback = (_: unknown, raw: Msg): void => {
     const message = verified<CoordinatorMessage>(raw, signer.market);
     if (message.type === "announcement") {
-      const costs = message.terms.levels.map((level) => Math.PI / level);
-      send(signer.sign("bid", { round: message.round, announcement: HASH, costs, nonce: HASH.slice(32) }));
-    } else if (message.type === "award" && message.variance !== null) {
-      const loss = { noise: "laplace", epsilon: 0.123456789012 } as const;
+      announcement = message;
+      if (!message.asked) return bid();
+      send(signer.sign("seal", { round: message.round, announcement: HASH, people: ROWS, hash: HASH }));
+    } else if (message.type === "call") bid({ people: ROWS, sealRoot: message.sealRoot });
+    else if (message.type === "award" && message.variance !== null) {
       send(
         signer.sign("estimate", {
           round: message.round,
           variance: message.variance,
-          value: Math.E,
-          rows: 100,
-          loss,
+          ...(announcement.asked ? { cells: [Math.E, Math.PI] } : { value: Math.E }),
+          rows: ROWS,
+          loss: { noise: "laplace", epsilon: 0.123456789012 },
         }),
       );
     } else if (message.type === "statement") onEnded();
   };
-  return [subjects.announcements, `${subjects.inbox(self)}.>`].map((subject) =>
+  return [subjects.announcements, subjects.questions, `${subjects.inbox(self)}.>`].map((subject) =>
     connection.subscribe(subject, { callback }),
   );
 }
 
-/** Resolves when the last statement is sent. `bought` of the bidders are asked for an estimate. */
+/** Resolves when the last statement is sent. `bought` of the bidders are asked for an estimate. A question is sealed. */
 export function bareCoordinator(
   connection: NatsConnection,
   signer: Signer,
@@ -54,17 +62,23 @@ export function bareCoordinator(
   const round = HASH.slice(32);
   const { enrolled, terms } = template;
   const proof = Array<string>(Math.ceil(Math.log2(enrolled))).fill(HASH);
+  const sealers: string[] = [];
   const bidders: string[] = [];
   let estimates = 0;
 
   /** It yields now and then, so that the socket is written to while the rest are signed. */
   const tellAll = async (
+    providers: string[],
     messageFor: (provider: string, index: number) => CoordinatorMessage,
   ): Promise<void> => {
-    for (const [index, provider] of bidders.entries()) {
+    for (const [index, provider] of providers.entries()) {
       connection.publish(subjects.notices(provider), JSON.stringify(messageFor(provider, index)));
       if (index % 100 === 99) await new Promise(setImmediate);
     }
+  };
+  const call = (provider: string, sealIndex: number): CoordinatorMessage => {
+    const place = { sealRoot: HASH, sealCount: enrolled, sealIndex, proof };
+    return signer.sign("call", { round, provider, ...place, openingDeadlineMs: Date.now() });
   };
   const award = (provider: string, bidIndex: number): CoordinatorMessage => {
     const outcome = { variance: bidIndex < bought ? terms.levels[0]! : null, paymentMinor: 1234 };
@@ -84,11 +98,12 @@ export function bareCoordinator(
       callback(_, raw) {
         const { type, sender } = verified<Request>(raw, signer.market);
         raw.respond(JSON.stringify(signer.sign("receipt", { round, provider: sender, of: HASH })));
-        if (type === "bid" && bidders.push(sender) === enrolled) void tellAll(award);
+        if (type === "seal" && sealers.push(sender) === enrolled) void tellAll(sealers, call);
+        if (type === "bid" && bidders.push(sender) === enrolled) void tellAll(bidders, award);
         if (type === "estimate" && ++estimates === bought) {
           subscription.unsubscribe();
           resolve(
-            tellAll((provider) =>
+            tellAll(bidders, (provider) =>
               signer.sign("statement", { round, provider, outcome: "paid", amountMinor: 1234 }),
             ),
           );
@@ -96,7 +111,7 @@ export function bareCoordinator(
       },
     });
     connection.publish(
-      subjects.announcements,
+      template.asked ? subjects.questions : subjects.announcements,
       JSON.stringify(signer.sign("announcement", { ...template, round })),
     );
   });

@@ -1,3 +1,4 @@
+import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { type CoordinatorOptions, startCoordinator } from "#coordinator";
@@ -9,7 +10,17 @@ const collectGarbage = runInNewContext("gc") as () => void;
 
 async function create(options: CoordinatorOptions) {
   const startupMs = await elapsedMs(() => startCoordinator(options));
+  const delays = monitorEventLoopDelay({ resolution: 5 });
   return {
+    watchPauses() {
+      delays.reset();
+      delays.enable();
+    },
+    /** The longest that a timer has waited since `watchPauses`, which includes any wait for a core. */
+    longestPauseMs() {
+      delays.disable();
+      return delays.max / 1e6;
+    },
     startupMs: () => startupMs,
     peakMemoryMiB,
     memoryMiB() {

@@ -3,24 +3,42 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { brokerConfig, EmbeddedBroker, findNatsServer } from "#broker";
 import { createMarket, marketPaths } from "#cli";
-import type { RoundOrder } from "#client";
 import { connectOperator } from "#client";
-import { SigningKey } from "#protocol";
+import { randomHex, type Variable, Z_95 } from "#core";
+import {
+  type ColumnOrder,
+  type Order,
+  type QuestionOrder,
+  type RoundView,
+  readKeyFile,
+  Signer,
+  SigningKey,
+} from "#protocol";
+import { connectToBroker, Link } from "#transport";
 import type { AgentsApi, AgentsTask } from "./agents-process.js";
+import { ROWS } from "./baseline.js";
 import type { BaselineApi } from "./baseline-process.js";
 import type { CoordinatorApi } from "./coordinator-process.js";
 import { Remote } from "./remote.js";
 
 const HOSTS = 2;
-const ROWS = 100;
+const TIMEOUT_MS = 240_000;
+const DICTIONARY: Variable[] = [{ name: "score", kind: "number", low: 0, high: 10 }];
+const WINDOWS = { bidWindowMs: 900_000, deliveryWindowMs: 900_000 };
 
-/** Eight levels, chosen by the coordinator; about half of the providers are bought. */
-export const orderFor = (providers: number): RoundOrder => ({
+/** The coordinator chooses the levels, and about a third of the providers are bought. */
+export const orderFor = (providers: number): ColumnOrder => ({
   column: "score",
   bounds: [0, 10],
   targetVariance: 1.2 / providers,
-  bidWindowMs: 900_000,
-  deliveryWindowMs: 900_000,
+  ...WINDOWS,
+});
+
+/** The same mean to the same accuracy, as `ask` would order it: sealed, and under the exact guarantee. */
+export const questionFor = (providers: number): QuestionOrder => ({
+  question: { kind: "mean", variable: "score" },
+  margin: Z_95 * Math.sqrt(orderFor(providers).targetVariance),
+  ...WINDOWS,
 });
 
 /** A shared connection speaks for many keys, which no enrolled member may; so it gets a login of its own. */
@@ -30,7 +48,10 @@ const withLoginFor = (config: string, { publicKey }: SigningKey): string =>
     .replace("auth_users: [", `auth_users: [${publicKey}, `);
 
 /** The real broker (authentication and fsync on), the real coordinator, and enrolled, connected agents. */
-export async function startLiveMarket(providers: number, agentsPerConnection = 1) {
+export async function startLiveMarket(
+  providers: number,
+  { agentsPerConnection = 1, questions = false } = {},
+) {
   const folder = mkdtempSync(join(tmpdir(), "noisebid-bench-"));
   const paths = marketPaths(folder);
   const { key, settings } = await createMarket(folder);
@@ -66,8 +87,13 @@ export async function startLiveMarket(providers: number, agentsPerConnection = 1
     servers,
     coordinator: key.publicKey,
     keyFile: paths.operatorKey,
-    timeoutMs: 240_000,
+    timeoutMs: TIMEOUT_MS,
   });
+  if (questions) await operator.setDictionary(DICTIONARY);
+  // `ask` would add a dry run before the round and an audit after it, so orders go over a line of their own.
+  const signer = new Signer(await readKeyFile(paths.operatorKey), key.publicKey);
+  const connection = await connectToBroker({ servers }, signer.key);
+  const link = new Link(connection, signer, { onNotice() {}, onRejected: console.error }, "operator");
 
   const hosts = await Promise.all(
     Array.from({ length: HOSTS }, async (_, seed) => {
@@ -77,7 +103,7 @@ export async function startLiveMarket(providers: number, agentsPerConnection = 1
         journal: join(folder, `host-${seed}.journal`),
         seed,
         count: Math.floor((providers + seed) / HOSTS),
-        rows: ROWS,
+        dictionary: questions ? DICTIONARY : null,
         sharing: sharedKey && { agents: agentsPerConnection, secret: sharedKey.revealSecretText() },
       };
       const host = await launch<AgentsApi>("agents", task);
@@ -98,6 +124,10 @@ export async function startLiveMarket(providers: number, agentsPerConnection = 1
     coordinator,
     hosts,
     startCoordinator,
+    open(order: Order): Promise<RoundView> {
+      const content = { order, idempotencyKey: randomHex(16), maxCostMinor: null, sentAtMs: Date.now() };
+      return link.query<"open">(signer.sign("open", content), TIMEOUT_MS);
+    },
     startBaseline: () => launch<BaselineApi>("baseline", { servers, keyFile }),
     storeBytes: (): number =>
       readdirSync(paths.store, { recursive: true, encoding: "utf8" }).reduce(
@@ -105,7 +135,7 @@ export async function startLiveMarket(providers: number, agentsPerConnection = 1
         0,
       ),
     async stop(): Promise<void> {
-      await operator.close();
+      await Promise.all([operator.close(), connection.close()]);
       await Promise.all(children.map((child) => child.stop()));
       await broker.stop();
     },
