@@ -1,6 +1,6 @@
 // Replays a transcript, and checks each event against everything before it.
 
-import { commitToSeed, hasCode, quote } from "#core";
+import { commitToSeed, hasCode, quote, type Solution } from "#core";
 import type { Supervision } from "#core/solver";
 import type { BidMessage, Decline, Estimate, EventOf, Result, RoundEvent, Seal } from "#protocol";
 import { canonicalJson, isSignedBy } from "#protocol";
@@ -23,18 +23,25 @@ import {
   verifyLottery,
   waitsUntilMs,
 } from "#round";
+import type { SignatureChecks } from "./signature-checks.js";
 import { solveRound, verifyAllocation } from "./verify-allocation.js";
 
 export class Audit {
   readonly state: RoundState;
   private readonly supervision: Supervision;
-  private bidders: Bidder[] = [];
+  private readonly signatures: SignatureChecks;
+  private bidders: readonly Bidder[] = [];
   private allocated = 0;
   private posted = 0;
   private postings: EventOf<"posted">[] | undefined;
   private invitedPeople = 0;
 
-  constructor(first: RoundEvent, coordinator: string | undefined, supervision: Supervision) {
+  constructor(
+    first: RoundEvent,
+    coordinator: string | undefined,
+    supervision: Supervision,
+    signatures: SignatureChecks,
+  ) {
     expect(first.event === "opened", "the transcript does not start with the round's opening");
     const { announcement } = first;
     const { market } = announcement;
@@ -46,6 +53,7 @@ export class Audit {
     expect(first.version === (announcement.asked ? 2 : 1), "the opening's version does not suit its round");
     this.state = apply(null, first);
     this.supervision = supervision;
+    this.signatures = signatures;
   }
 
   async add(event: RoundEvent): Promise<void> {
@@ -99,9 +107,10 @@ export class Audit {
     }
   }
 
+  /** The verdict on its signature comes later, and outranks whatever else is found wrong from here on. */
   private authentic<Message extends Seal | BidMessage | Decline | Estimate>(message: Message): Message {
     const { market, round } = this.state.announcement;
-    expect(isSignedBy(message, message.sender, market), `the ${message.type}'s signature is wrong`);
+    this.signatures.start(message, market);
     expect(message.round === round, `the ${message.type} belongs to another round`);
     return message;
   }
@@ -172,7 +181,14 @@ export class Audit {
       deadlineMs >= atMs + announcement.deliveryWindowMs,
       "providers got less time to deliver than announced",
     );
-    verifyAllocation(state, await solveRound(state, this.supervision));
+    verifyAllocation(state, await this.solve());
+  }
+
+  /** Solving can take long, so it waits to hear that the bids are real. */
+  private async solve(): Promise<Solution> {
+    await this.signatures.settled();
+    expect(this.signatures.forgery === null, "a signature above is wrong");
+    return solveRound(this.state, this.supervision);
   }
 
   private checkPosting(posting: EventOf<"posted">): void {
@@ -230,7 +246,7 @@ export class Audit {
     );
     if (code !== "INFEASIBLE" && code !== "PIVOTAL_PROVIDER") return;
     expect(this.state.status === "clearing", `the round was cancelled as ${code} before bidding had closed`);
-    const failure = await solveRound(this.state, this.supervision).catch((error: unknown) => error);
+    const failure = await this.solve().catch((error: unknown) => error);
     expect(hasCode(failure, code), `the round was cancelled as ${code}, which its bids do not bear out`);
   }
 }

@@ -5,6 +5,7 @@ import { canonicalJson, checked, type RoundEvent, roundEvent } from "#protocol";
 import type { RoundState } from "#round";
 import { expect } from "#round";
 import { Audit } from "./audit.js";
+import { SignatureChecks } from "./signature-checks.js";
 
 export interface VerifyOptions extends Supervision {
   /** The market's public key. Without it, the transcript is checked against the key that it names. */
@@ -12,13 +13,15 @@ export interface VerifyOptions extends Supervision {
 }
 
 const MAX_LINE_LENGTH = 64 * 1024;
+/** A read waits its turn on the thread pool behind the signatures, so each must bring enough to go on with. */
+const CHUNK_BYTES = 2 ** 20;
 
 /** A file's lines. A byte-order mark and Windows line ends are how it was carried, not part of a record. */
 export async function* readLines(path: string): AsyncGenerator<string> {
   const decoder = new TextDecoder();
   let rest = "";
   try {
-    for await (const chunk of createReadStream(path)) {
+    for await (const chunk of createReadStream(path, { highWaterMark: CHUNK_BYTES })) {
       const lines = (rest + decoder.decode(chunk, { stream: true })).split(/\r?\n/);
       rest = lines.pop()!;
       yield* lines;
@@ -46,26 +49,46 @@ function parseLine(line: string): RoundEvent {
   return event;
 }
 
+const failureAt = (line: number, problem: string): NoisebidError =>
+  new NoisebidError("VERIFICATION_FAILED", `Line ${line}: ${problem.replace(/\.?$/, ".")}`);
+
+type Lines = AsyncIterable<string> | Iterable<string>;
+
 /** The round's final state, or `VERIFICATION_FAILED` with the first thing wrong and its line. */
-export async function auditTranscript(
-  lines: AsyncIterable<string> | Iterable<string>,
-  options: VerifyOptions = {},
+export function auditTranscript(lines: Lines, options: VerifyOptions = {}): Promise<RoundState> {
+  const signatures = new SignatureChecks();
+  // However the replay ends, a forgery that it went past came first.
+  return replay(lines, options, signatures).finally(async () => {
+    await signatures.settled();
+    const { forgery } = signatures;
+    if (forgery) throw failureAt(forgery.line, `the ${forgery.type}'s signature is wrong`);
+  });
+}
+
+async function replay(
+  lines: Lines,
+  options: VerifyOptions,
+  signatures: SignatureChecks,
 ): Promise<RoundState> {
   let audit: Audit | undefined;
-  let number = 0;
   for await (const line of lines) {
-    number++;
+    signatures.line++;
     if (line.trim() === "") continue;
     try {
       const event = parseLine(line);
       if (audit) await audit.add(event);
-      else audit = new Audit(event, options.coordinator, options);
+      else audit = new Audit(event, options.coordinator, options, signatures);
     } catch (error) {
       if (!(error instanceof NoisebidError) || hasCode(error, "SOLVER_FAILED")) throw error;
-      throw new NoisebidError("VERIFICATION_FAILED", `Line ${number}: ${error.message.replace(/\.?$/, ".")}`);
+      throw failureAt(signatures.line, error.message);
     }
+    if (signatures.isFull) await signatures.makeRoom();
+    if (signatures.forgery) break;
   }
   expect(audit !== undefined, "The transcript is empty.");
-  expect(audit.state.result !== null, `The transcript stops at line ${number}, before the signed result.`);
+  expect(
+    audit.state.result !== null,
+    `The transcript stops at line ${signatures.line}, before the signed result.`,
+  );
   return audit.state;
 }

@@ -72,6 +72,7 @@ export {
   decodeJson,
   digestOf,
   isSignedBy,
+  isSignedByInPool,
   type MessageOf,
   Signer,
   sealHash,

@@ -66,17 +66,37 @@ export const isPublicKey = (text: string): boolean => publicKeyBytes(text) !== n
 const MAX_CACHED_KEYS = 20_000;
 const importedKeys = new Map<string, KeyObject>();
 
+function importKey(publicKey: string): KeyObject | null {
+  const known = importedKeys.get(publicKey);
+  if (known) return known;
+  const raw = publicKeyBytes(publicKey);
+  if (raw === null) return null;
+  const key = createPublicKey({
+    key: { kty: "OKP", crv: "Ed25519", x: Buffer.from(raw).toString("base64url") },
+    format: "jwk",
+  });
+  if (importedKeys.size >= MAX_CACHED_KEYS) importedKeys.clear();
+  importedKeys.set(publicKey, key);
+  return key;
+}
+
 export function verifySignature(publicKey: string, bytes: Uint8Array, signature: string): boolean {
-  let key = importedKeys.get(publicKey);
-  if (key === undefined) {
-    const raw = publicKeyBytes(publicKey);
-    if (raw === null) return false;
-    key = createPublicKey({
-      key: { kty: "OKP", crv: "Ed25519", x: Buffer.from(raw).toString("base64url") },
-      format: "jwk",
-    });
-    if (importedKeys.size >= MAX_CACHED_KEYS) importedKeys.clear();
-    importedKeys.set(publicKey, key);
-  }
-  return verify(null, bytes, key, Buffer.from(signature, "base64url"));
+  const key = importKey(publicKey);
+  return key !== null && verify(null, bytes, key, Buffer.from(signature, "base64url"));
+}
+
+/** The same on Node's thread pool. A check that fails to run counts as a wrong signature. */
+export function verifySignatureInPool(
+  publicKey: string,
+  bytes: Uint8Array,
+  signature: string,
+): Promise<boolean> {
+  const key = importKey(publicKey);
+  return new Promise((resolve) => {
+    if (key === null) resolve(false);
+    else
+      verify(null, bytes, key, Buffer.from(signature, "base64url"), (error, isRight) =>
+        resolve(!error && isRight),
+      );
+  });
 }

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { type ErrorCode, leafHash, NoisebidError, parse, tagged, taggedHash } from "#core";
 import { canonicalJson } from "./canonical-json.js";
 import { VERSION } from "./fields.js";
-import { type SigningKey, verifySignature } from "./keys.js";
+import { type SigningKey, verifySignature, verifySignatureInPool } from "./keys.js";
 import type { AccountStatement, BidMessage, CoordinatorMessage, Request, Result, Seal } from "./messages.js";
 
 type Signed = Request | CoordinatorMessage | Result | AccountStatement;
@@ -39,10 +39,17 @@ export class Signer {
   }
 }
 
+const isFrom = (message: Signed, sender: string, market: string): boolean =>
+  message.sender === sender && message.market === market;
+
 export const isSignedBy = (message: Signed, sender: string, market: string): boolean =>
-  message.sender === sender &&
-  message.market === market &&
-  verifySignature(sender, signedBytes(message), message.signature);
+  isFrom(message, sender, market) && verifySignature(sender, signedBytes(message), message.signature);
+
+/** `isSignedBy` on another thread, for whoever has many to check. */
+export const isSignedByInPool = (message: Signed, sender: string, market: string): Promise<boolean> =>
+  isFrom(message, sender, market)
+    ? verifySignatureInPool(sender, signedBytes(message), message.signature)
+    : Promise.resolve(false);
 
 export const digestOf = (message: Signed): string => taggedHash("message", canonicalJson(message));
 
