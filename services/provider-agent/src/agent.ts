@@ -2,7 +2,7 @@
 
 import type { NatsConnection } from "@nats-io/transport-node";
 import { hasCode, invalidInput, messageOf } from "#core";
-import type { Announcement, CoordinatorMessage, Request } from "#protocol";
+import type { Announcement, CoordinatorMessage, Listing, Request } from "#protocol";
 import { MAX_OPEN_ROUNDS, Signer } from "#protocol";
 import { Bell, backoffMs } from "#system";
 import { bodyOf, Link } from "#transport";
@@ -148,7 +148,7 @@ export class Agent implements Host {
         this.participations.delete(round);
         if (!this.book.ended.has(round)) this.pass(round);
         this.idleBell.ring();
-        if (this.settings.offering && this.book.ended.get(round)?.loss) this.discoveryBell.ring();
+        if (this.book.ended.get(round)?.loss && this.changedListing()) this.discoveryBell.ring();
       });
     return participation;
   }
@@ -173,14 +173,20 @@ export class Agent implements Host {
     }
   }
 
+  /** The listing, if the market is not known to hold it. */
+  private changedListing(): Listing | null {
+    const { offering } = this.settings;
+    const listing = offering && listingOf(offering, this.book, this.people);
+    return JSON.stringify(listing) === this.listed ? null : listing;
+  }
+
   /** A version 1 coordinator refuses a listing, and its column rounds must go on all the same. */
   private async keepListed(timeoutMs: number): Promise<void> {
-    const { offering } = this.settings;
-    if (offering === null) return;
+    if (this.settings.offering === null) return;
     try {
       if (this.people === 0) await this.relist();
-      const listing = listingOf(offering, this.book, this.people);
-      if (JSON.stringify(listing) === this.listed) return;
+      const listing = this.changedListing();
+      if (listing === null) return;
       const request = this.signer.sign("listing", { ...listing, sentAtMs: Date.now() });
       bodyOf<"listing">(await this.send(request, timeoutMs), request);
       this.listed = JSON.stringify(listing);

@@ -15,8 +15,8 @@ export const epsilonOf = ({ budget }: Budgeted, loss: PrivacyLoss): number =>
 export function isAffordable({ budget }: Budgeted, loss: PrivacyLoss, committed: PrivacySpend): boolean {
   if (budget === undefined) return true;
   const spend = PrivacySpend.of(loss);
-  const { epsilon, delta, maxEpsilonPerRound = epsilon } = budget;
-  return spend.fits(maxEpsilonPerRound, delta) && committed.plus(spend).fits(epsilon, delta);
+  const { epsilon, delta, maxEpsilonPerRound: cap } = budget;
+  return (cap === undefined || spend.fits(cap, delta)) && committed.plus(spend).fits(epsilon, delta);
 }
 
 export const quotaOf = ({ policy }: Pick<Settings, "policy">, analyst: string): number | undefined =>
@@ -56,6 +56,7 @@ export function lossLimit(
 
   return (loss) => {
     if (!isAffordable(settings, loss, committed)) return "its privacy budget or its cap for a round";
+    if (quota === undefined && mayHold === undefined) return null;
     const holding = held.plus(PrivacySpend.of(loss));
     if (quota !== undefined && !book.spentOn(analyst).plus(holding).fits(quota, budget.delta))
       return "this analyst's quota";
