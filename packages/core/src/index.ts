@@ -49,3 +49,4 @@ export {
 export { secureRandom } from "./privacy/random.js";
 export * from "./questions/index.js";
 export { Sum, sum } from "./sum.js";
+export { atOnce, inTurns, mapInTurns, type Pausable } from "./turns.js";

@@ -1,35 +1,43 @@
 // Merkle trees with the hashing of RFC 6962, section 2.1. Hashes are in hex.
-import { sha256 } from "@noble/hashes/sha2.js";
-import { toHex } from "./hash.js";
+import { sha256 } from "./hash.js";
+import { atOnce, mapInTurns, type Pausable } from "./turns.js";
 
-export const leafHash = (leaf: string): string => toHex(sha256(Buffer.from(`\x00${leaf}`)));
+export const leafHash = (leaf: string): string => sha256(`\x00${leaf}`);
 
-const nodeHash = (left: string, right: string): string =>
-  toHex(sha256(Buffer.from(`01${left}${right}`, "hex")));
+const nodeHash = (left: string, right: string): string => sha256(Buffer.from(`01${left}${right}`, "hex"));
 
 export class MerkleTree {
+  readonly size: number;
   /** From the leaves up. A last node with no sibling moves up unchanged, which gives the RFC's shape. */
   private readonly layers: (readonly string[])[];
 
   constructor(leafHashes: readonly string[]) {
+    this.size = leafHashes.length;
     this.layers = [leafHashes];
-    for (let layer = leafHashes; layer.length > 1; ) {
-      const parents: string[] = [];
-      for (let at = 0; at < layer.length; at += 2) {
-        parents.push(at + 1 < layer.length ? nodeHash(layer[at]!, layer[at + 1]!) : layer[at]!);
-      }
-      this.layers.push(parents);
-      layer = parents;
+  }
+
+  /** Hashes the layers that are missing, which `root` and `proof` would otherwise do at once. */
+  *grow(): Pausable<this> {
+    const { layers } = this;
+    for (let height = layers.length - 1; layers[height]!.length > 1; height++) {
+      const layer = layers[height]!;
+      layers[height + 1] = yield* mapInTurns(Array(Math.ceil(layer.length / 2)).keys(), (at) => {
+        const [left, right] = [layer[2 * at]!, layer[2 * at + 1]];
+        return right === undefined ? left : nodeHash(left, right);
+      });
     }
+    return this;
   }
 
   get root(): string {
-    return this.layers.at(-1)![0] ?? toHex(sha256(new Uint8Array()));
+    return atOnce(this.grow()).layers.at(-1)![0] ?? sha256("");
   }
 
   /** The siblings on the way from a leaf to the root. */
   proof(index: number): string[] {
-    return this.layers.flatMap((layer, height) => layer[(index >> height) ^ 1] ?? []);
+    return atOnce(this.grow())
+      .layers.map((layer, height) => layer[(index >> height) ^ 1])
+      .filter((sibling) => sibling !== undefined);
   }
 }
 

@@ -3,8 +3,14 @@ import {
   type Analysis,
   analyse,
   analyseColumn,
+  type ColumnAnswer,
+  type ColumnDesign,
+  columnHeadline,
   DEFAULT_CONFIDENCE,
   type Design,
+  type Headline,
+  type Pausable,
+  questionHeadline,
   type SiteAnswer,
   Z_95,
 } from "#core";
@@ -35,32 +41,49 @@ export const siteOf = (name: string, { rows, variance, loss, cells }: Estimate):
   cells: cells!,
 });
 
-const analyses = new WeakMap<RoundState, Analysis | null>();
+const columnDesignOf = ({ announcement }: RoundState): ColumnDesign => ({
+  ...announcement.question,
+  ...accuracyOf(announcement),
+  siteSd: 0,
+});
 
-/** Only for a round that has ended; `null` where nothing was delivered. Its sites are in key order. */
+const columnSiteOf = (name: string, { rows, variance, loss, value }: Estimate): ColumnAnswer => ({
+  name,
+  rows,
+  variance,
+  noise: loss.noise,
+  value: value!,
+});
+
+const delivered = <Site>(state: RoundState, toSite: (name: string, estimate: Estimate) => Site): Site[] =>
+  biddersInOrder(state)
+    .filter(({ estimate }) => estimate !== null)
+    .map(({ name, estimate }) => toSite(name, estimate!));
+
+const analyses = new WeakMap<RoundState, Analysis>();
+const headlines = new WeakMap<RoundState, Headline>();
+
+/** Only for a round that takes no more estimates; `null` where nothing was delivered. Its sites are in key order. */
 export function analysisOf(state: RoundState): Analysis | null {
-  if (!analyses.has(state)) analyses.set(state, state.delivered > 0 ? analyseDelivered(state) : null);
-  return analyses.get(state)!;
+  if (state.delivered === 0) return null;
+  const analysis =
+    analyses.get(state) ??
+    (state.announcement.asked
+      ? analyse(designOf(state), delivered(state, siteOf))
+      : analyseColumn(columnDesignOf(state), delivered(state, columnSiteOf)));
+  analyses.set(state, analysis);
+  return analysis;
 }
 
-function analyseDelivered(state: RoundState): Analysis {
-  const { announcement } = state;
-  const delivered = biddersInOrder(state).flatMap(({ name, estimate }) =>
-    estimate ? { name, estimate } : [],
-  );
-  if (announcement.asked)
-    return analyse(
-      designOf(state),
-      delivered.map(({ name, estimate }) => siteOf(name, estimate)),
-    );
-  return analyseColumn(
-    { ...announcement.question, ...accuracyOf(announcement), siteSd: 0 },
-    delivered.map(({ name, estimate: { rows, variance, loss, value } }) => ({
-      name,
-      rows,
-      variance,
-      noise: loss.noise,
-      value: value!,
-    })),
-  );
+/** The part of `analysisOf` that a round's view shows. */
+export function* headlineOf(state: RoundState): Pausable<Headline | null> {
+  if (state.delivered === 0) return null;
+  const headline =
+    analyses.get(state) ??
+    headlines.get(state) ??
+    (yield* state.announcement.asked
+      ? questionHeadline(designOf(state), delivered(state, siteOf))
+      : columnHeadline(columnDesignOf(state), delivered(state, columnSiteOf)));
+  headlines.set(state, headline);
+  return headline;
 }

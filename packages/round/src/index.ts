@@ -1,7 +1,7 @@
 // `#round`: a round's state and rules, which the coordinator, the agent and the audit all apply.
 
 export { admitEstimate, admitResponse } from "./admission.js";
-export { accuracyOf, analysisOf } from "./analysis.js";
+export { accuracyOf, analysisOf, headlineOf } from "./analysis.js";
 export {
   floorsOf,
   isCensus,
@@ -16,10 +16,13 @@ export { hasSpoken, heardEveryone, lacksInvitations, type Phase, phaseOf, waitsU
 export { roundIdFor } from "./round-id.js";
 export {
   apply,
+  applyAll,
   type Bidder,
   biddersInOrder,
   bidTree,
   chainDigest,
+  growBidTree,
+  growSealTree,
   isBought,
   type RoundState,
   sealTree,

@@ -1,6 +1,15 @@
 // A round is a pure function of its log. The coordinator, the verifier and the report all replay it with `apply`.
 
-import { assert, compareText, drawFrom, drawnOutcome, MerkleTree, taggedHash } from "#core";
+import {
+  assert,
+  atOnce,
+  drawFrom,
+  drawnOutcome,
+  type MerkleTree,
+  mapInTurns,
+  type Pausable,
+  taggedHash,
+} from "#core";
 import type {
   Announcement,
   BidMessage,
@@ -12,6 +21,7 @@ import type {
   RoundView,
 } from "#protocol";
 import { bidLeaf, canonicalJson, digestOf, type Seal, sealLeaf } from "#protocol";
+import { inKeyOrder, treeOver } from "./key-order.js";
 
 export interface Bidder {
   readonly name: string;
@@ -58,31 +68,19 @@ export interface RoundState {
 export const chainDigest = (previous: string, event: RoundEvent): string =>
   taggedHash("transcript", previous, canonicalJson(event));
 
-/** In key order, so that the order of arrival changes neither the root nor the draw. */
-export const biddersInOrder = (state: RoundState): Bidder[] =>
-  [...state.bidders.values()].sort((a, b) => compareText(a.bid.sender, b.bid.sender));
+export const biddersInOrder = ({ bidders }: RoundState): readonly Bidder[] => atOnce(inKeyOrder(bidders));
 
-const trees = new WeakMap<RoundState, MerkleTree>();
+export const sealersInOrder = ({ seals }: RoundState): readonly Sealer[] => atOnce(inKeyOrder(seals));
 
-/** Only for a round that takes no more bids. */
-export function bidTree(state: RoundState): MerkleTree {
-  const tree = trees.get(state) ?? new MerkleTree(biddersInOrder(state).map(({ bid }) => bidLeaf(bid)));
-  trees.set(state, tree);
-  return tree;
-}
+export const growBidTree = ({ bidders }: RoundState): Pausable<MerkleTree> =>
+  treeOver(bidders, ({ bid }) => bidLeaf(bid));
 
-export const sealersInOrder = (state: RoundState): Sealer[] =>
-  [...state.seals.values()].sort((a, b) => compareText(a.seal.sender, b.seal.sender));
+export const growSealTree = ({ seals }: RoundState): Pausable<MerkleTree> =>
+  treeOver(seals, ({ seal }) => sealLeaf(seal));
 
-const sealTrees = new WeakMap<RoundState, MerkleTree>();
+export const bidTree = (state: RoundState): MerkleTree => atOnce(growBidTree(state));
 
-/** Only for a round that takes no more seals. */
-export function sealTree(state: RoundState): MerkleTree {
-  const tree =
-    sealTrees.get(state) ?? new MerkleTree(sealersInOrder(state).map(({ seal }) => sealLeaf(seal)));
-  sealTrees.set(state, tree);
-  return tree;
-}
+export const sealTree = (state: RoundState): MerkleTree => atOnce(growSealTree(state));
 
 export const isBought = ({ outcome }: Bidder): boolean => outcome !== null && outcome.variance !== null;
 
@@ -153,6 +151,14 @@ export function apply(state: RoundState | null, event: RoundEvent): RoundState {
   }
   state.digest = chainDigest(state.digest, event);
   return state;
+}
+
+/** `apply` for a commit of any length. Its last event, which is the one that can end a phase, is applied in the last turn. */
+export function* applyAll(state: RoundState | null, events: Iterable<RoundEvent>): Pausable<RoundState> {
+  yield* mapInTurns(events, (event) => {
+    state = apply(state, event);
+  });
+  return state!;
 }
 
 function noteFirstWord(state: RoundState, provider: string): void {

@@ -1,7 +1,7 @@
-import { describeQuestion, quote } from "#core";
+import { atOnce, describeQuestion, quote } from "#core";
 import type { Quote, RoundResult } from "#protocol";
 import { type RoundView, roundView } from "#protocol";
-import { analysisOf } from "./analysis.js";
+import { headlineOf } from "./analysis.js";
 import type { RoundState } from "./round-state.js";
 
 /** What an analyst sees of a round: counts, but no bids while it is open. */
@@ -24,9 +24,9 @@ export function viewOf(state: RoundState): RoundView {
 }
 
 function shownOf(state: RoundState): Pick<RoundResult, "figure" | "marginMet"> {
-  const analysis = analysisOf(state);
-  if (analysis === null) return { figure: null, marginMet: false };
-  const { figures, basis, marginMet } = analysis;
+  const headline = atOnce(headlineOf(state));
+  if (headline === null) return { figure: null, marginMet: false };
+  const { figures, basis, marginMet } = headline;
   const { estimate, interval } = figures[0]!;
   return {
     figure: figures.length === 1 && estimate !== null && interval ? { estimate, interval, basis } : null,

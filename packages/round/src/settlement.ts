@@ -55,9 +55,11 @@ export function postingFor(state: RoundState, bidder: Bidder): EventOf<"posted">
 
 /** The providers that let the time for opening their seals pass. */
 const unopenedSeals = (state: RoundState): string[] =>
-  state.bidRoot === null
+  state.bidRoot === null || state.seals.size === state.bidders.size
     ? []
-    : sealersInOrder(state).flatMap(({ seal }) => (state.bidders.has(seal.sender) ? [] : seal.sender));
+    : sealersInOrder(state)
+        .map(({ seal }) => seal.sender)
+        .filter((provider) => !state.bidders.has(provider));
 
 const forfeitedMinor = (state: RoundState): number =>
   (state.bought - state.delivered + unopenedSeals(state).length) * state.announcement.defaultPenaltyMinor;
@@ -100,7 +102,9 @@ const NO_ESTIMATE = { estimate: null, variance: null, interval: null, heterogene
 /** A question round's figures are not here: they follow from its cells, so there is no second copy to falsify. */
 export function outcomeOf(state: RoundState, cancellation: Reason | null, endedAtMs: number): Outcome {
   const { asked } = state.announcement;
-  const estimates = biddersInOrder(state).flatMap(({ estimate }) => estimate ?? []);
+  const estimates = biddersInOrder(state)
+    .map(({ estimate }) => estimate)
+    .filter((estimate) => estimate !== null);
   const pooled =
     asked || estimates.length === 0
       ? NO_ESTIMATE

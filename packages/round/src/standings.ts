@@ -15,13 +15,13 @@ export function stageOf(state: RoundState, provider: string): Standing["stage"] 
   return state.status === "bidding" && state.sealRoot === null ? "invited" : "silent";
 }
 
-/** Everyone invited to a question round, or everyone who has spoken in a column round. */
-export function standingsOf(state: RoundState): Standing[] {
+/** A page of everyone invited to a question round, or of everyone who has spoken in a column round. */
+export function standingsOf(state: RoundState, from = 0, to = Infinity): Standing[] {
   const { announcement, invited, bidders, declines } = state;
-  const named = announcement.asked ? [...invited] : [...bidders, ...declines];
-  return named.map(([key, { name }]) => ({
+  const keys = announcement.asked ? [...invited.keys()] : [...bidders.keys(), ...declines.keys()];
+  return keys.slice(from, to).map((key) => ({
     key,
-    name,
+    name: (invited.get(key) ?? bidders.get(key) ?? declines.get(key))!.name,
     people: invited.get(key)?.people ?? bidders.get(key)?.estimate?.rows ?? null,
     stage: stageOf(state, key),
   }));

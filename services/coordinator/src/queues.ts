@@ -1,3 +1,5 @@
+import { inTurns, type Pausable } from "#core";
+
 /** Runs tasks one at a time, in order. */
 export class SerialQueue {
   length = 0;
@@ -21,6 +23,43 @@ export function coalesce<T>(task: () => Promise<T>, queue = new SerialQueue()): 
     });
     return waiting;
   };
+}
+
+/** Runs pausable tasks one at a time, in order. A task that finds none before it starts at once. */
+export class TurnQueue {
+  private readonly tasks: Pausable<void>[] = [];
+
+  run<T>(work: Pausable<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.tasks.push(settling(work, resolve, reject)) === 1) void inTurns(this.drain());
+    });
+  }
+
+  /** Resolves when every task queued so far has run. */
+  reached(): Promise<void> {
+    return this.run((function* () {})());
+  }
+
+  private *drain(): Pausable<void> {
+    for (;;) {
+      yield* this.tasks[0]!;
+      this.tasks.shift();
+      if (this.tasks.length === 0) return;
+      yield;
+    }
+  }
+}
+
+function* settling<T>(
+  work: Pausable<T>,
+  resolve: (result: T) => void,
+  reject: (error: unknown) => void,
+): Pausable<void> {
+  try {
+    resolve(yield* work);
+  } catch (error) {
+    reject(error);
+  }
 }
 
 const SLICE_MS = 8;

@@ -1,8 +1,8 @@
 // Who runs which round. Heartbeats only make takeover prompt: safety rests on the log's fence alone.
 
-import { messageOf } from "#core";
+import { inTurns, messageOf } from "#core";
 import type { EventOf } from "#protocol";
-import { apply } from "#round";
+import { apply, applyAll } from "#round";
 import { Bell } from "#system";
 import { tryAnotherServer } from "#transport";
 import { invitationsAgain } from "./catalogue/offer.js";
@@ -53,13 +53,11 @@ export class Rota {
 
   /** Resolves once the round is stored and announced. */
   async open(opening: EventOf<"opened">, invitations: EventOf<"invited">[]): Promise<void> {
+    const state = await inTurns(applyAll(null, [opening, ...invitations]));
     await this.context.store.listAsOpen(opening);
     this.openCount++;
     if (this.stopping || this.runners.has(opening.announcement.round)) return;
-    await this.run(
-      { state: invitations.reduce(apply, apply(null, opening)), lastCommit: { first: 0, last: 0 } },
-      false,
-    );
+    await this.run({ state, lastCommit: { first: 0, last: 0 } }, false);
   }
 
   async stop(): Promise<void> {

@@ -1,6 +1,7 @@
 // From sites' answers to what an analyst is told, for questions and for columns alike.
 import { gainOf } from "../auction/gain.js";
 import { sum } from "../sum.js";
+import { atOnce, mapInTurns, type Pausable } from "../turns.js";
 import type {
   Aim,
   Analysis,
@@ -10,6 +11,7 @@ import type {
   Difference,
   Disagreement,
   Figure,
+  Headline,
   Interval,
   SiteAnswer,
 } from "./analysis.js";
@@ -39,7 +41,7 @@ interface Study<Site> {
   /** Where a pooled figure must lie. */
   range: Interval;
   gain(site: Site): number;
-  read(method: Method, sites: readonly Site[], weights: readonly number[]): Group[];
+  read(method: Method, sites: readonly Site[], weights: readonly number[]): Pausable<Group[]>;
 }
 
 /** Outside a census, a level's gain does not depend on the rest of the menu. */
@@ -103,13 +105,26 @@ function sdSeen<Site>({ kind, sd, bounds }: Study<Site>, figures: readonly Figur
   return kind === "mean" ? Math.min(sd, most) : most;
 }
 
+function headlineFrom({ census }: Method, sites: number, figures: Figure[]): Headline {
+  return {
+    basis: census ? "census" : sites > 1 ? "across sites" : "one site",
+    marginMet: figures.every(({ marginMet }) => marginMet),
+    figures,
+  };
+}
+
+function* headline<Site>(study: Study<Site>, sites: readonly Site[]): Pausable<Headline> {
+  const groups = yield* study.read(study.method, sites, weightsOf(study, sites));
+  return headlineFrom(study.method, sites.length, figuresOf(study, groups));
+}
+
 function conclude<Site extends { name: string }>(study: Study<Site>, sites: readonly Site[]): Analysis {
   const { method, kind } = study;
   const weights = weightsOf(study, sites);
-  const groups = study.read(method, sites, weights);
+  const groups = atOnce(study.read(method, sites, weights));
   const figures = figuresOf(study, groups);
   const alone = (site: Site): Figure[] =>
-    figuresOf(study, study.read({ ...method, siteVariance: 0 }, [site], [1]));
+    figuresOf(study, atOnce(study.read({ ...method, siteVariance: 0 }, [site], [1])));
 
   // The second of two shares only mirrors the first, and sites' counts differ as a matter of course.
   const mirrored = kind === "share" && groups[0]!.readings.length === 2;
@@ -129,7 +144,7 @@ function conclude<Site extends { name: string }>(study: Study<Site>, sites: read
     const pValue = worst.pValue * tests.length;
     if (sites.length === 2) return { pValue, figure, site: null, alone: null, without: null };
     const others = sites.toSpliced(outlier, 1);
-    const without = figuresOf(study, study.read(method, others, weightsOf(study, others)))[figure]!;
+    const without = atOnce(headline(study, others)).figures[figure]!;
     return { pValue, figure, site: sites[outlier]!.name, alone: alone(sites[outlier]!)[figure]!, without };
   };
 
@@ -140,9 +155,7 @@ function conclude<Site extends { name: string }>(study: Study<Site>, sites: read
 
   const shares = groups.flatMap(({ share }) => share ?? []);
   return {
-    basis: method.census ? "census" : sites.length > 1 ? "across sites" : "one site",
-    marginMet: figures.every(({ marginMet }) => marginMet),
-    figures,
+    ...headlineFrom(method, sites.length, figures),
     differences: differencesOf(study, groups),
     curves: groups.flatMap(({ name, points }) => (points ? { group: name, points } : [])),
     weights: sites.map(({ name }, i) => ({ site: name, weight: weights[i]! })),
@@ -160,13 +173,12 @@ function conclude<Site extends { name: string }>(study: Study<Site>, sites: read
   };
 }
 
-/** The figures and intervals of a question, from the cells that sites delivered. */
-export function analyse(design: Design, sites: readonly SiteAnswer[]): Analysis {
+function studyOfQuestion(design: Design): Study<SiteAnswer> {
   const { question, censusPeople } = design;
   const { kind, sd } = question;
   const method = methodOf(design, censusPeople !== null || kind === "count");
   const variable = variableOf(question, question.variable);
-  const study: Study<SiteAnswer> = {
+  return {
     aim: design,
     method,
     kind,
@@ -176,17 +188,16 @@ export function analyse(design: Design, sites: readonly SiteAnswer[]): Analysis 
     gain: ({ people, variance }) => (method.census ? people : gainAt(design, variance)),
     read: (...among) => readGroups(design, ...among),
   };
-  return conclude(study, sites);
 }
 
-/** The same for the mean of a column. Like `pool`, it does not cut the figure to the bounds. */
-export function analyseColumn(design: ColumnDesign, sites: readonly ColumnAnswer[]): Analysis {
+/** Like `pool`, it does not cut the figure to the bounds. */
+function studyOfColumn(design: ColumnDesign): Study<ColumnAnswer> {
   const { bounds, populationVariance } = design;
   const range: Interval = [-Infinity, Infinity];
-  const read: Study<ColumnAnswer>["read"] = (method, among, weights) => {
+  const read: Study<ColumnAnswer>["read"] = function* (method, among, weights) {
     const values = among.map(({ value }) => clamp(value || 0, VALUE_RANGE));
     const estimate = sum(values.map((value, i) => value * weights[i]!));
-    const parts = among.map(({ rows, variance, noise: kind }, i) => {
+    const parts = yield* mapInTurns(among.entries(), ([i, { rows, variance, noise: kind }]) => {
       const noise = kind === "none" || rows < 1 ? 0 : Math.max(0, variance - populationVariance / rows);
       const laplace = kind === "laplace" ? noise ** 2 : 0;
       const residual = values[i]! - estimate;
@@ -200,5 +211,19 @@ export function analyseColumn(design: ColumnDesign, sites: readonly ColumnAnswer
   const method = methodOf(design, false);
   const gain = ({ variance }: ColumnAnswer): number => gainAt(design, variance);
   const sd = Math.sqrt(populationVariance);
-  return conclude({ aim: design, method, kind: "mean", sd, bounds, range, gain, read }, sites);
+  return { aim: design, method, kind: "mean", sd, bounds, range, gain, read };
 }
+
+/** The figures and intervals of a question, from the cells that sites delivered. */
+export const analyse = (design: Design, sites: readonly SiteAnswer[]): Analysis =>
+  conclude(studyOfQuestion(design), sites);
+
+/** The same for the mean of a column. */
+export const analyseColumn = (design: ColumnDesign, sites: readonly ColumnAnswer[]): Analysis =>
+  conclude(studyOfColumn(design), sites);
+
+export const questionHeadline = (design: Design, sites: readonly SiteAnswer[]): Pausable<Headline> =>
+  headline(studyOfQuestion(design), sites);
+
+export const columnHeadline = (design: ColumnDesign, sites: readonly ColumnAnswer[]): Pausable<Headline> =>
+  headline(studyOfColumn(design), sites);

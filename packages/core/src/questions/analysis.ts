@@ -106,3 +106,6 @@ export interface Analysis {
   /** The first `atBound` among the figures. */
   atBound: "low" | "high" | null;
 }
+
+/** The figures alone, which are a small part of the work. */
+export type Headline = Pick<Analysis, "basis" | "marginMet" | "figures">;

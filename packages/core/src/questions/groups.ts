@@ -1,6 +1,7 @@
 // From sites' cells to the figures of each group. Every figure but a count is the share of a group's mass that lies
 // in a run of its cells: the first of a mean's two, one category, or the bins below an edge.
 import { sum } from "../sum.js";
+import { mapInTurns, type Pausable } from "../turns.js";
 import type { Curve, Design, Interval, SiteAnswer } from "./analysis.js";
 import { cellNoiseVariance } from "./levels.js";
 import type { Part } from "./parts.js";
@@ -107,24 +108,37 @@ function poolRatio(question: Question, holdings: readonly Holding[], start: numb
   return { estimate: low + (high - low) * ratio, bounds: [low, high], parts };
 }
 
-function readQuantiles(
+/** One figure is a pass over every site, so the work may pause before each. */
+function* eachFigure<Item, Result>(
+  items: readonly Item[],
+  read: (item: Item, index: number) => Result,
+): Pausable<Result[]> {
+  const results: Result[] = [];
+  for (const [index, item] of items.entries()) {
+    yield;
+    results.push(read(item, index));
+  }
+  return results;
+}
+
+function* readQuantiles(
   question: Question,
   method: Method,
   holdings: readonly Holding[],
-): Omit<Group, "name" | "share"> {
+): Pausable<Omit<Group, "name" | "share">> {
   const edges = question.bins!;
   const certain = (share: number): Pick<Found, "estimate" | "interval" | "promised"> => ({
     estimate: share,
     interval: [share, share],
     promised: [share, share],
   });
-  const inner = edges
-    .slice(2)
-    .map((_, bin) => findingOf(method, [0, 1], poolRatio(question, holdings, 0, bin + 1)));
+  const inner = yield* eachFigure(edges.slice(2), (_, bin) =>
+    findingOf(method, [0, 1], poolRatio(question, holdings, 0, bin + 1)),
+  );
   const curve = [certain(0), ...inner, certain(1)];
   const shares = rearranged(curve.map(({ estimate }) => estimate));
   const [shown, promised] = [curve.map((each) => each.interval), curve.map((each) => each.promised)];
-  const readings = question.at!.map((at) => {
+  const readings = yield* eachFigure(question.at!, (at) => {
     const place = crossing(shares, at);
     const pooled = poolRatio(question, holdings, 0, place);
     const found = {
@@ -144,7 +158,11 @@ function readQuantiles(
   return { readings, points };
 }
 
-function readGroup(question: Question, method: Method, holdings: readonly Holding[]): Omit<Group, "name"> {
+function* readGroup(
+  question: Question,
+  method: Method,
+  holdings: readonly Holding[],
+): Pausable<Omit<Group, "name">> {
   const { kind, at } = question;
   const total = pooledTotal(holdings);
   const totalNoise = sum(
@@ -153,7 +171,7 @@ function readGroup(question: Question, method: Method, holdings: readonly Holdin
   const isClear = total > Math.max(1e-15, Math.max(CLEARLY_ABOVE_ZERO, method.z) * Math.sqrt(totalNoise));
   const share = isClear ? Math.min(1, total) : null;
   if (at) {
-    if (isClear) return { share, ...readQuantiles(question, method, holdings) };
+    if (isClear) return { share, ...(yield* readQuantiles(question, method, holdings)) };
     return {
       share,
       readings: at.map((q) => ({ category: null, at: q, pooled: null, found: null })),
@@ -162,7 +180,7 @@ function readGroup(question: Question, method: Method, holdings: readonly Holdin
   }
   const categories =
     kind === "share" ? classesOf(question, variableOf(question, question.variable)!) : [null];
-  const readings = categories.map((category, cell) => {
+  const readings = yield* eachFigure(categories, (category, cell) => {
     if (kind === "count" ? holdings.length === 0 : !isClear)
       return { category, at, pooled: null, found: null };
     const pooled = kind === "count" ? poolCount(holdings) : poolRatio(question, holdings, cell, cell + 1);
@@ -171,24 +189,26 @@ function readGroup(question: Question, method: Method, holdings: readonly Holdin
   return { share, readings, points: null };
 }
 
-export function readGroups(
+export function* readGroups(
   { question, censusPeople }: Design,
   method: Method,
   sites: readonly SiteAnswer[],
   weights: readonly number[],
-): Group[] {
+): Pausable<Group[]> {
   const width = cellsPerGroup(question);
   const noises = sites.map(
     ({ people, variance }) => cellNoiseVariance(question, { people, censusPeople }, variance) / people ** 2,
   );
-  return groupsOf(question).map((name, group) => {
-    const holdings = sites.map(({ people, noise, cells }, i) => {
+  const groups: Group[] = [];
+  for (const [group, name] of groupsOf(question).entries()) {
+    const holdings = yield* mapInTurns(sites.entries(), ([i, { people, noise, cells }]) => {
       const running = [0];
       for (let cell = 0; cell < width; cell++) {
         running.push(running[cell]! + clamp(cells[group * width + cell] || 0, CELL_RANGE) / people);
       }
       return { weight: weights[i]!, people, noise: noises[i]!, isLaplace: noise === "laplace", running };
     });
-    return { name, ...readGroup(question, method, holdings) };
-  });
+    groups.push({ name, ...(yield* readGroup(question, method, holdings)) });
+  }
+  return groups;
 }

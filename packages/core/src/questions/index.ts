@@ -1,6 +1,6 @@
 // Questions about people: their cells, their noise and their figures.
 export type { NoiseKind, NoisyLoss } from "../privacy/totals.js";
-export { analyse, analyseColumn } from "./analyse.js";
+export { analyse, analyseColumn, columnHeadline, questionHeadline } from "./analyse.js";
 export type {
   Analysis,
   ColumnAnswer,
@@ -11,6 +11,7 @@ export type {
   Disagreement,
   Figure,
   Finding,
+  Headline,
   Interval,
   SiteAnswer,
 } from "./analysis.js";

@@ -19,6 +19,9 @@ class Page {
   readonly positions = new Uint32Array(PAGE_ROWS);
 }
 
+/** Every tally works in this, and is done with it before `add` returns. */
+const scratch = { cells: new Int32Array(PAGE_ROWS), positions: new Uint32Array(PAGE_ROWS) };
+
 function locate(values: Float64Array, { low, high }: NumberVariable, positions: Uint32Array): void {
   for (let row = 0; row < positions.length; row++)
     positions[row] = toGrid(values[row]!, low, high, TOP_POSITION);
@@ -52,8 +55,6 @@ export class CellTally {
   readonly #question: Question;
   readonly #place: ReturnType<typeof rowPlacer>;
   readonly #totals: PrivateTotals;
-  readonly #cells = new Int32Array(PAGE_ROWS);
-  readonly #positions = new Uint32Array(PAGE_ROWS).fill(TOP_POSITION);
   /** `null` once finished. */
   #people: PersonNumbers | null = new PersonNumbers();
   #pages: Page[] = [];
@@ -72,10 +73,11 @@ export class CellTally {
     for (let start = 0; start < length; ) {
       const page = people && this.#pageWithRoom();
       const rows = Math.min(PAGE_ROWS - (page?.length ?? 0), length - start);
-      const [cells, positions] = [this.#cells.subarray(0, rows), this.#positions.subarray(0, rows)];
+      const [cells, positions] = [scratch.cells.subarray(0, rows), scratch.positions.subarray(0, rows)];
       const columns = values.map((column) => column.subarray(start));
       this.#place(columns, cells);
       if (kind === "mean") locate(columns[measured]!, variables[measured] as NumberVariable, positions);
+      else positions.fill(TOP_POSITION);
       if (page) {
         this.#people.lookUp(people, start, page.people.subarray(page.length, page.length + rows));
         page.cells.set(cells, page.length);

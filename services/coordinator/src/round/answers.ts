@@ -79,12 +79,10 @@ export function answerFor(
   const { round, sender } = request;
   if (request.type === "show" || request.type === "cancel") return replyTo(request, viewOf(state), signer);
   if (request.type === "standings") {
-    const [all, next] = [standingsOf(state), request.from + STANDINGS_PER_PAGE];
-    return replyTo(
-      request,
-      { providers: all.slice(request.from, next), next: next < all.length ? next : null },
-      signer,
-    );
+    const next = request.from + STANDINGS_PER_PAGE;
+    const providers = standingsOf(state, request.from, next + 1);
+    const hasMore = providers.splice(STANDINGS_PER_PAGE).length > 0;
+    return replyTo(request, { providers, next: hasMore ? next : null }, signer);
   }
   if (request.type !== "status")
     return signer.sign("receipt", { round, provider: sender, of: digestOf(request) });

@@ -1,14 +1,15 @@
 // The round's state machine. It reads no clock, network or randomness; Ed25519 signatures are deterministic.
 
 import type { Solution } from "#core";
-import { assert, NoisebidError, toMinorUp } from "#core";
+import { assert, atOnce, mapInTurns, NoisebidError, type Pausable, toMinorUp } from "#core";
 import type { BidMessage, Decline, Estimate, RoundEvent, Seal, Signer } from "#protocol";
 import { type Reason, VERSION as version } from "#protocol";
 import {
   admitEstimate,
   admitResponse,
-  bidTree,
   chainDigest,
+  growBidTree,
+  growSealTree,
   heardEveryone,
   lacksInvitations,
   outcomeOf,
@@ -16,7 +17,6 @@ import {
   postingsFor,
   type RoundState,
   screenEstimate,
-  sealTree,
   waitsUntilMs,
 } from "#round";
 import { deriveSeed } from "./opening.js";
@@ -45,7 +45,16 @@ export type Input =
   | { type: "cancel"; reason: Reason };
 
 /** The events that an input causes: none for a repeat. A refusal is thrown, and changes nothing. */
-export function decide(state: RoundState, input: Input, now: number, signer: Signer): RoundEvent[] {
+export const decide = (state: RoundState, input: Input, now: number, signer: Signer): RoundEvent[] =>
+  atOnce(deciding(state, input, now, signer));
+
+/** `decide`, with pauses in what takes long in a large round. The state must stand still meanwhile. */
+export function* deciding(
+  state: RoundState,
+  input: Input,
+  now: number,
+  signer: Signer,
+): Pausable<RoundEvent[]> {
   switch (input.type) {
     case "claim":
       if (state.result) return [];
@@ -64,13 +73,13 @@ export function decide(state: RoundState, input: Input, now: number, signer: Sig
       if (state.result === null && lacksInvitations(state)) {
         const message =
           "Its coordinator stopped while opening it, and the catalogue has changed since. Ask again.";
-        return end(state, { code: "UNAVAILABLE", message }, now, signer);
+        return yield* end(state, { code: "UNAVAILABLE", message }, now, signer);
       }
-      return heardEveryone(state) ? endPhase(state, now, signer) : [];
+      return heardEveryone(state) ? yield* endPhase(state, now, signer) : [];
     case "deadline":
-      return now >= waitsUntilMs(state) ? endPhase(state, now, signer) : [];
+      return now >= waitsUntilMs(state) ? yield* endPhase(state, now, signer) : [];
     case "solved":
-      return state.status === "clearing" ? award(state, input.solution, now, signer) : [];
+      return state.status === "clearing" ? yield* award(state, input.solution, now, signer) : [];
     case "cancel":
       if (state.status === "cancelled") return [];
       if (state.seed !== null) {
@@ -85,7 +94,7 @@ export function decide(state: RoundState, input: Input, now: number, signer: Sig
           "The seals have closed and providers are showing their costs, so the round can no longer be cancelled.",
         );
       }
-      return end(state, input.reason, now, signer);
+      return yield* end(state, input.reason, now, signer);
   }
 }
 
@@ -128,21 +137,26 @@ function accept(
   return [{ version, event: "bid", name, bid: message, ...(rows && { rows }) }];
 }
 
-function endPhase(state: RoundState, now: number, signer: Signer): RoundEvent[] {
+function* endPhase(state: RoundState, now: number, signer: Signer): Pausable<RoundEvent[]> {
   if (phaseOf(state) === "sealing") {
     // An unopened seal is fined like an undelivered answer, so it is given as long.
     const deadlineMs = now + state.announcement.deliveryWindowMs;
-    return [{ version, event: "called", atMs: now, sealRoot: sealTree(state).root, deadlineMs }];
+    return [{ version, event: "called", atMs: now, sealRoot: (yield* growSealTree(state)).root, deadlineMs }];
   }
   if (state.status === "bidding")
-    return [{ version, event: "closed", atMs: now, bidRoot: bidTree(state).root }];
-  return state.status === "delivering" ? end(state, null, now, signer) : [];
+    return [{ version, event: "closed", atMs: now, bidRoot: (yield* growBidTree(state)).root }];
+  return state.status === "delivering" ? yield* end(state, null, now, signer) : [];
 }
 
-function award(state: RoundState, { awards }: Solution, now: number, signer: Signer): RoundEvent[] {
+function* award(
+  state: RoundState,
+  { awards }: Solution,
+  now: number,
+  signer: Signer,
+): Pausable<RoundEvent[]> {
   const { round, currency, deliveryWindowMs, maxCostMinor } = state.announcement;
   let mostPaidMinor = 0;
-  const allocations = awards.map(({ provider, lottery }): RoundEvent => {
+  const allocations = yield* mapInTurns(awards, ({ provider, lottery }): RoundEvent => {
     const rounded = lottery.map(({ payment, ...outcome }) => ({
       ...outcome,
       paymentMinor: toMinorUp(payment, currency),
@@ -152,18 +166,27 @@ function award(state: RoundState, { awards }: Solution, now: number, signer: Sig
   });
   if (mostPaidMinor > (maxCostMinor ?? Number.MAX_SAFE_INTEGER)) {
     const message = "The payments would be more than the ledger can hold for this round. Set a budget.";
-    return end(state, { code: "TOO_LARGE", message }, now, signer);
+    return yield* end(state, { code: "TOO_LARGE", message }, now, signer);
   }
   const seed = deriveSeed(signer, round, state.opening.seedSalt);
   return [...allocations, { version, event: "drawn", seed, atMs: now, deadlineMs: now + deliveryWindowMs }];
 }
 
-function end(state: RoundState, cancellation: Reason | null, now: number, signer: Signer): RoundEvent[] {
+function* end(
+  state: RoundState,
+  cancellation: Reason | null,
+  now: number,
+  signer: Signer,
+): Pausable<RoundEvent[]> {
   const { round, maxCostMinor } = state.announcement;
   const outcome = outcomeOf(state, cancellation, now);
   assert(outcome.totalPaidMinor <= (maxCostMinor ?? Infinity), "payments stay within the cap");
+  yield;
   const postings = postingsFor(state);
-  const transcriptDigest = postings.reduce(chainDigest, state.digest);
+  let transcriptDigest = state.digest;
+  yield* mapInTurns(postings, (posting) => {
+    transcriptDigest = chainDigest(transcriptDigest, posting);
+  });
   const result = signer.sign("result", { round, ...outcome, transcriptDigest });
   return [...postings, { version, event: "ended", result }];
 }

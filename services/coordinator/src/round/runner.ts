@@ -1,13 +1,14 @@
 import type { Subscription } from "@nats-io/transport-node";
 import type { Logger } from "pino";
 import { solveRound } from "#audit";
-import { hasCode, messageOf, NoisebidError, quote } from "#core";
+import { hasCode, messageOf, NoisebidError, type Pausable, quote } from "#core";
 import type { CoordinatorMessage, Reason, Request, RoundEvent } from "#protocol";
-import { apply, type Phase, phaseOf, type RoundState, viewOf, waitsUntilMs } from "#round";
+import { applyAll, headlineOf, type Phase, phaseOf, type RoundState, viewOf, waitsUntilMs } from "#round";
 import { GroupCommit } from "#system";
 import { type Context, publish } from "../context.js";
 import type { Gate } from "../gate.js";
 import type { Caller } from "../members.js";
+import { TurnQueue } from "../queues.js";
 import {
   answerFor,
   awardFor,
@@ -15,9 +16,10 @@ import {
   changingHands,
   inputFor,
   isRoundRequest,
+  type RoundRequest,
   statementFor,
 } from "./answers.js";
-import { decide, type Input } from "./decide.js";
+import { deciding, type Input } from "./decide.js";
 import type { StoredRound } from "./store.js";
 
 /**
@@ -33,6 +35,8 @@ export class RoundRunner {
   private startedPhase: Phase | undefined;
   private timer: NodeJS.Timeout | undefined;
   private readonly tenure = new AbortController();
+  /** Every step goes through here. A long one pauses for the coordinator's other work, and holds up only its own round. */
+  private readonly steps = new TurnQueue();
   private readonly commits = new GroupCommit<RoundEvent>((events) =>
     this.write(events).catch((error: unknown) => {
       this.fail(error);
@@ -58,8 +62,8 @@ export class RoundRunner {
   }
 
   /** The claim is a write, so it fences off whoever ran the round before. */
-  claim(afterOutage: boolean): Promise<void> {
-    this.step({ type: "claim", instance: this.context.instance, afterOutage });
+  async claim(afterOutage: boolean): Promise<void> {
+    await this.steps.run(this.step({ type: "claim", instance: this.context.instance, afterOutage }));
     return this.commits.stored();
   }
 
@@ -67,11 +71,10 @@ export class RoundRunner {
   cancelIfRevoked(): void {
     const { announcement, opening } = this.state;
     if (this.context.members.hasStayed(announcement.analyst, opening.roster)) return;
-    try {
-      this.step({ type: "cancel", reason: { code: "CANCELLED", message: "Its analyst was revoked." } });
-    } catch (error) {
+    const reason = { code: "CANCELLED", message: "Its analyst was revoked." };
+    this.steps.run(this.step({ type: "cancel", reason })).catch((error: unknown) => {
       if (!hasCode(error, "LATE")) this.fail(error);
-    }
+    });
   }
 
   /** A lost connection drops what was being published, so the next claim sends the phase's notices again. */
@@ -86,11 +89,8 @@ export class RoundRunner {
 
   async handle(request: Request, caller: Caller): Promise<CoordinatorMessage> {
     if (!isRoundRequest(request)) throw new NoisebidError("MALFORMED", `"${request.type}" goes to the desk.`);
-    if (this.tenure.signal.aborted) throw changingHands();
     try {
-      const input = inputFor(this.state, request, caller);
-      if (input) this.step(input);
-      return answerFor(this.state, request, caller, this.context.signer);
+      return await this.steps.run(this.answer(request, caller));
     } finally {
       // A refusal waits too: it may rest on an event that is not stored yet.
       await this.commits.stored();
@@ -105,6 +105,7 @@ export class RoundRunner {
       this.subscription.unsubscribe();
       this.onStopped();
     }
+    await this.steps.reached();
     await this.commits.stored().catch(() => {});
   }
 
@@ -115,17 +116,26 @@ export class RoundRunner {
     void this.stop();
   }
 
-  private step(input: Input): void {
+  private *answer(request: RoundRequest, caller: Caller): Pausable<CoordinatorMessage> {
+    if (this.tenure.signal.aborted) throw changingHands();
+    const input = inputFor(this.state, request, caller);
+    if (input) yield* this.step(input);
+    return answerFor(this.state, request, caller, this.context.signer);
+  }
+
+  private *step(input: Input): Pausable<void> {
     if (this.tenure.signal.aborted) return;
-    const events = decide(this.state, input, Date.now(), this.context.signer);
+    const events = yield* deciding(this.state, input, Date.now(), this.context.signer);
     if (events.length === 0) return;
+    // An ended round's view shows its figures, which would otherwise be worked out in one turn.
+    if (events.at(-1)!.event === "ended") yield* headlineOf(this.state);
     const waitedUntilMs = waitsUntilMs(this.state);
-    for (const event of events) apply(this.state, event);
+    yield* applyAll(this.state, events);
     // The last provider that was online has spoken, so the wait for the rest is cut short.
     if (input.type === "message" && waitsUntilMs(this.state) < waitedUntilMs) this.awaitDeadline();
     void this.commits.add(events);
     if (input.type !== "message") this.milestone = events.at(-1);
-    this.step({ type: "advance" });
+    yield* this.step({ type: "advance" });
   }
 
   private async write(events: RoundEvent[]): Promise<void> {
@@ -185,7 +195,7 @@ export class RoundRunner {
       (solution): Input => ({ type: "solved", solution }),
       (error: unknown): Input => ({ type: "cancel", reason: reasonFor(error, this.state) }),
     );
-    this.step(input);
+    await this.steps.run(this.step(input));
   }
 
   private notify(
@@ -230,7 +240,11 @@ export class RoundRunner {
     await outages.timed(this.probe());
     await work.reached();
     outages.pulse();
-    if (this.milestone === milestone) this.step({ type: "deadline" });
+    await this.steps.run(this.passDeadline(milestone));
+  }
+
+  private *passDeadline(milestone: RoundEvent | undefined): Pausable<void> {
+    if (this.milestone === milestone) yield* this.step({ type: "deadline" });
     if (this.milestone === milestone) this.awaitDeadline();
   }
 

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { inTurns, mapInTurns } from "#core";
 import {
   checked,
   type EndedRound,
@@ -10,7 +11,7 @@ import {
   roundEvent,
   VERSION,
 } from "#protocol";
-import { apply, type RoundState, viewOf } from "#round";
+import { apply, applyAll, headlineOf, type RoundState, viewOf } from "#round";
 import { type Commit, FencedError, type FoundRecord, staleRead } from "../storage/log.js";
 import type { MarketLogs } from "../storage/streams.js";
 
@@ -22,6 +23,9 @@ const archived = z.object({
 
 const storedEvent = (event: unknown, round: string): RoundEvent =>
   checked(roundEvent, event, `The log of round ${round}`, "STATE_DAMAGED");
+
+const storedEvents = (events: unknown[], round: string): Promise<RoundEvent[]> =>
+  inTurns(mapInTurns(events, (event) => storedEvent(event, round)));
 
 export interface StoredRound {
   state: RoundState;
@@ -75,9 +79,10 @@ export class RoundStore {
     let state: RoundState | null = null;
     let lastCommit = { first: 0, last: 0 };
     for await (const { events, first, last } of this.logs.history.replay(`round.${round}`)) {
-      for (const event of events) state = apply(state, storedEvent(event, round));
+      if (events.length > 0) state = await inTurns(applyAll(state, await storedEvents(events, round)));
       lastCommit = { first: events.length > 0 ? first : lastCommit.first, last };
     }
+    if (state?.result) await inTurns(headlineOf(state));
     if (state !== null) return { state, lastCommit };
     const opening = await this.opening(round);
     return opening && { state: apply(null, opening), lastCommit };
@@ -127,8 +132,7 @@ export class RoundStore {
   /** What an ended round did to each account. */
   async entries({ view, settlementFrom }: EndedRound): Promise<Entry[]> {
     for await (const { events } of this.logs.history.replay(`round.${view.round}`, settlementFrom - 1)) {
-      const settlement = events.map((event) => storedEvent(event, view.round));
-      if (settlement.length > 0) return entriesOf(view, settlement);
+      if (events.length > 0) return entriesOf(view, await storedEvents(events, view.round));
     }
     throw staleRead();
   }
