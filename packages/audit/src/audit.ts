@@ -8,6 +8,7 @@ import {
   admitEstimate,
   admitResponse,
   apply,
+  applyLine,
   type Bidder,
   biddersInOrder,
   bidTree,
@@ -56,10 +57,10 @@ export class Audit {
     this.signatures = signatures;
   }
 
-  async add(event: RoundEvent): Promise<void> {
+  async add(event: RoundEvent, line: string): Promise<void> {
     expect(this.state.result === null, "a record follows the signed result");
     await this.check(event);
-    apply(this.state, event);
+    applyLine(this.state, event, line);
   }
 
   private check(event: RoundEvent): void | Promise<void> {
@@ -196,9 +197,10 @@ export class Audit {
     this.postings ??= postingsFor(this.state);
     const due = this.postings[this.posted++];
     expect(due?.provider === posting.provider, "a payment is missing, repeated or out of order");
+    if (posting.amountMinor === due.amountMinor && posting.defaulted === due.defaulted) return;
     const name = (bidders.get(due.provider) ?? invited.get(due.provider))?.name ?? "the market";
     expect(
-      posting.amountMinor === due.amountMinor && posting.defaulted === due.defaulted,
+      false,
       `the payment to ${quote(name)} is ${posting.amountMinor} minor units, ` +
         `but the draw and the estimates above make it ${due.amountMinor}${due.defaulted ? ", for a default" : ""}`,
     );

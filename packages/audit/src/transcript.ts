@@ -22,9 +22,9 @@ export async function* readLines(path: string): AsyncGenerator<string> {
   let rest = "";
   try {
     for await (const chunk of createReadStream(path, { highWaterMark: CHUNK_BYTES })) {
-      const lines = (rest + decoder.decode(chunk, { stream: true })).split(/\r?\n/);
+      const lines = (rest + decoder.decode(chunk, { stream: true })).split("\n");
       rest = lines.pop()!;
-      yield* lines;
+      for (const line of lines) yield line.endsWith("\r") ? line.slice(0, -1) : line;
       if (rest.length > MAX_LINE_LENGTH) break;
     }
   } catch (error) {
@@ -76,7 +76,7 @@ async function replay(
     if (line.trim() === "") continue;
     try {
       const event = parseLine(line);
-      if (audit) await audit.add(event);
+      if (audit) await audit.add(event, line);
       else audit = new Audit(event, options.coordinator, options, signatures);
     } catch (error) {
       if (!(error instanceof NoisebidError) || hasCode(error, "SOLVER_FAILED")) throw error;

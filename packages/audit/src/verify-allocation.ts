@@ -4,8 +4,8 @@ import {
   quote,
   requirement,
   type Solution,
+  Sum,
   significant,
-  sum,
   toMinorUp,
   toSolution,
 } from "#core";
@@ -17,6 +17,8 @@ const SOLVER_TOLERANCE = 1e-10;
 
 /** Less than the dust that rounding ignores, so a price that is a whole number of minor units has one right payment. */
 const PRICE_TOLERANCE = 1e-13;
+
+type Chances = readonly { variance: number | null; probability: number }[];
 
 export async function solveRound(state: RoundState, options: SolveOptions): Promise<Solution> {
   const problem = auctionOf(state);
@@ -37,12 +39,20 @@ export function verifyAllocation(state: RoundState, optimum: Solution): void {
     "the allocation has more lotteries than its guarantee allows",
   );
 
-  const gain = sum(
-    bidders.flatMap(({ lottery }) =>
-      lottery!.map(({ probability, variance }) =>
-        variance === null ? 0 : probability * gainOf(terms, variance),
-      ),
-    ),
+  const recordedLottery = (index: number): Chances => bidders[index]!.lottery!;
+  const expectedTotal = (
+    lotteryOf: (index: number) => Chances,
+    amountAt: (variance: number | null, index: number) => number,
+  ): number => {
+    const total = new Sum();
+    for (const index of bidders.keys())
+      for (const { variance, probability } of lotteryOf(index))
+        total.add(probability * amountAt(variance, index));
+    return total.value;
+  };
+
+  const gain = expectedTotal(recordedLottery, (variance) =>
+    variance === null ? 0 : gainOf(terms, variance),
   );
   const { slack } = requirement(terms, bidders.length);
   const gap = optimum.requiredPrecision - gain;
@@ -53,22 +63,17 @@ export function verifyAllocation(state: RoundState, optimum: Solution): void {
   );
 
   // Costs count from each bidder's cheapest outcome, so that one huge flat bid cannot widen the tolerance.
-  const objective = (
-    lotteryOf: (index: number) => { variance: number | null; probability: number }[],
-    unbought: number,
-  ): number => {
-    const costs = bidders.flatMap(({ bid }, index) => {
-      const cheapest = Math.min(
-        costOf(announcement, bid, null) ?? Infinity,
-        ...bid.costs.map((cost) => cost ?? Infinity),
-      );
-      return lotteryOf(index).map(
-        ({ variance, probability }) => probability * (costOf(announcement, bid, variance)! - cheapest),
-      );
-    });
-    return sum(costs) + (terms.reservePrice ?? 0) * unbought;
-  };
-  const recorded = objective((index) => bidders[index]!.lottery!, shortfall);
+  const cheapest = bidders.map(({ bid }) =>
+    bid.costs.reduce<number>(
+      (least, cost) => Math.min(least, cost ?? Infinity),
+      costOf(announcement, bid, null) ?? Infinity,
+    ),
+  );
+  const excessCost = (variance: number | null, index: number): number =>
+    costOf(announcement, bidders[index]!.bid, variance)! - cheapest[index]!;
+  const objective = (lotteryOf: (index: number) => Chances, unbought: number): number =>
+    expectedTotal(lotteryOf, excessCost) + (terms.reservePrice ?? 0) * unbought;
+  const recorded = objective(recordedLottery, shortfall);
   const least = objective((index) => optimum.awards[index]!.lottery, optimum.shortfall);
   expect(
     recorded <= least * (1 + SOLVER_TOLERANCE),
@@ -79,8 +84,10 @@ export function verifyAllocation(state: RoundState, optimum: Solution): void {
     for (const { variance, paymentMinor } of lottery!) {
       const due = costOf(announcement, bid, variance)! + optimum.awards[index]!.surplus;
       const dust = PRICE_TOLERANCE * (due + least / bidders.length);
+      if (paymentMinor >= toMinorUp(due - dust, currency) && paymentMinor <= toMinorUp(due + dust, currency))
+        continue;
       expect(
-        paymentMinor >= toMinorUp(due - dust, currency) && paymentMinor <= toMinorUp(due + dust, currency),
+        false,
         `the payment to ${quote(name)} is ${formatMinor(paymentMinor, currency)}, ` +
           `but its VCG price is ${formatMinor(toMinorUp(due, currency), currency)}`,
       );

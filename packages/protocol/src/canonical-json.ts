@@ -1,7 +1,17 @@
 /** Keys, digests and signatures need no escapes, and this test is quicker than a call to `JSON.stringify`. */
 const PLAIN_TEXT = /^[\w-]*$/;
 
-const isNumber = (value: unknown): boolean => typeof value === "number";
+const isNumber = (value: unknown): value is number => typeof value === "number";
+
+let lastList = { numbers: [] as number[], text: "[]" };
+
+/** A bid is printed for its signature, its digest, its leaf and the chain in turn, and its costs are most of the work. */
+function printNumbers(numbers: number[]): string {
+  const last = lastList.numbers;
+  if (numbers.length !== last.length || numbers.some((number, at) => number !== last[at]))
+    lastList = { numbers: [...numbers], text: JSON.stringify(numbers) };
+  return lastList.text;
+}
 
 /** RFC 8785: keys sorted, no white space, numbers and strings as ECMAScript prints them. */
 export function canonicalJson(value: unknown, omitKey?: string): string {
@@ -9,7 +19,7 @@ export function canonicalJson(value: unknown, omitKey?: string): string {
   if (typeof value !== "object" || value === null) return JSON.stringify(value);
   if (Array.isArray(value))
     return value.every(isNumber)
-      ? JSON.stringify(value)
+      ? printNumbers(value)
       : `[${value.map((item) => canonicalJson(item)).join(",")}]`;
   let members = "";
   for (const key of Object.keys(value).sort()) {

@@ -17,6 +17,7 @@ export { roundIdFor } from "./round-id.js";
 export {
   apply,
   applyAll,
+  applyLine,
   type Bidder,
   biddersInOrder,
   bidTree,

@@ -25,11 +25,8 @@ export function* inKeyOrder<Value>(byKey: ReadonlyMap<string, Value>): Pausable<
   return values;
 }
 
-export function* treeOver<Value>(
-  byKey: ReadonlyMap<string, Value>,
-  leafOf: (value: Value) => string,
-): Pausable<MerkleTree> {
+export function* treeOver(byKey: ReadonlyMap<string, { leaf: string }>): Pausable<MerkleTree> {
   if (trees.get(byKey)?.size !== byKey.size)
-    trees.set(byKey, new MerkleTree(yield* mapInTurns(yield* inKeyOrder(byKey), leafOf)));
+    trees.set(byKey, new MerkleTree((yield* inKeyOrder(byKey)).map(({ leaf }) => leaf)));
   return yield* trees.get(byKey)!.grow();
 }

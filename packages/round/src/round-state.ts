@@ -28,6 +28,7 @@ export interface Bidder {
   readonly bid: BidMessage;
   /** The row count that it was enrolled with, if any. */
   readonly enrolledRows: number | null;
+  readonly leaf: string;
   /** Its place among the leaves of the bid tree, once bidding has closed. */
   index: number;
   lottery: Lottery | null;
@@ -37,6 +38,7 @@ export interface Bidder {
 
 export interface Sealer {
   readonly seal: Seal;
+  readonly leaf: string;
   /** Its place among the leaves of the seal tree, once the seals have closed. */
   index: number;
 }
@@ -65,18 +67,18 @@ export interface RoundState {
   digest: string;
 }
 
+const chainLine = (previous: string, line: string): string => taggedHash("transcript", previous, line);
+
 export const chainDigest = (previous: string, event: RoundEvent): string =>
-  taggedHash("transcript", previous, canonicalJson(event));
+  chainLine(previous, canonicalJson(event));
 
 export const biddersInOrder = ({ bidders }: RoundState): readonly Bidder[] => atOnce(inKeyOrder(bidders));
 
 export const sealersInOrder = ({ seals }: RoundState): readonly Sealer[] => atOnce(inKeyOrder(seals));
 
-export const growBidTree = ({ bidders }: RoundState): Pausable<MerkleTree> =>
-  treeOver(bidders, ({ bid }) => bidLeaf(bid));
+export const growBidTree = ({ bidders }: RoundState): Pausable<MerkleTree> => treeOver(bidders);
 
-export const growSealTree = ({ seals }: RoundState): Pausable<MerkleTree> =>
-  treeOver(seals, ({ seal }) => sealLeaf(seal));
+export const growSealTree = ({ seals }: RoundState): Pausable<MerkleTree> => treeOver(seals);
 
 export const bidTree = (state: RoundState): MerkleTree => atOnce(growBidTree(state));
 
@@ -85,7 +87,11 @@ export const sealTree = (state: RoundState): MerkleTree => atOnce(growSealTree(s
 export const isBought = ({ outcome }: Bidder): boolean => outcome !== null && outcome.variance !== null;
 
 /** Updates `state` in place, since a copy for each of 100,000 bids would be quadratic. */
-export function apply(state: RoundState | null, event: RoundEvent): RoundState {
+export const apply = (state: RoundState | null, event: RoundEvent): RoundState =>
+  applyLine(state, event, canonicalJson(event));
+
+/** `apply`, for a reader that already has the event's canonical JSON. */
+export function applyLine(state: RoundState | null, event: RoundEvent, line: string): RoundState {
   if (state === null) {
     assert(event.event === "opened", "a log starts with its opening");
     return openRound(event);
@@ -101,7 +107,7 @@ export function apply(state: RoundState | null, event: RoundEvent): RoundState {
       if (event.online) state.awaitedOnline++;
       break;
     case "sealed":
-      state.seals.set(event.seal.sender, { seal: event.seal, index: -1 });
+      state.seals.set(event.seal.sender, { seal: event.seal, leaf: sealLeaf(event.seal), index: -1 });
       noteFirstWord(state, event.seal.sender);
       break;
     case "called":
@@ -115,6 +121,7 @@ export function apply(state: RoundState | null, event: RoundEvent): RoundState {
         name: event.name,
         bid: event.bid,
         enrolledRows: event.rows ?? null,
+        leaf: bidLeaf(event.bid),
         index: -1,
         lottery: null,
         outcome: null,
@@ -149,7 +156,7 @@ export function apply(state: RoundState | null, event: RoundEvent): RoundState {
     case "opened":
       assert(false, "a round opens once");
   }
-  state.digest = chainDigest(state.digest, event);
+  state.digest = chainLine(state.digest, line);
   return state;
 }
 
