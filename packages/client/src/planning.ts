@@ -124,7 +124,7 @@ export async function planFor(
     online: invited.filter(({ online }) => online),
   };
   const [reach, tightest] = [await reachOf(prospect), await tightestMargin(prospect)];
-  const entryEpsilons = invited
+  const entryEpsilons = (quote.terms.census ? invited : [])
     .map((provider) => Math.min(...epsilonsOf(prospect, provider)))
     .filter(Number.isFinite);
   return {
@@ -133,7 +133,7 @@ export async function planFor(
     tightestMargin: tightest,
     privacy: reach.verdict === "in reach" ? { providers: reach.providers, epsilon: reach.epsilon } : null,
     rewardCoversEpsilon:
-      quote.terms.census && entryEpsilons.length > 0
+      entryEpsilons.length > 0
         ? Number(
             significantUp(
               entryEpsilons.reduce((a, b) => Math.max(a, b)),

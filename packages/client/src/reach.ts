@@ -3,6 +3,7 @@ import {
   calibrateCells,
   createProblem,
   hasCode,
+  type NoisyLoss,
   shownEpsilon,
   significantUp,
   type Terms,
@@ -24,12 +25,20 @@ export interface Prospect {
   online: Listed[];
 }
 
+const sizeOf = (loss: NoisyLoss): number => (loss.noise === "laplace" ? loss.epsilon : loss.rho);
+
+type Measure = (loss: NoisyLoss) => number;
+
 /** For each level, the ε that it would take of a provider; Infinity beyond its cap. */
-export function epsilonsOf({ asked, terms }: Prospect, { listing: { cap, people } }: Listed): number[] {
+export function epsilonsOf(
+  { asked, terms }: Prospect,
+  { listing: { cap, people } }: Listed,
+  measure: Measure = shownEpsilon,
+): number[] {
   const headcount = { people, censusPeople: terms.census ? asked.people : null };
   return terms.levels.map((level) => {
     const loss = calibrateCells(cap.noise, asked.question, headcount, level)?.loss;
-    return loss && shownEpsilon(loss) <= shownEpsilon(cap) ? shownEpsilon(loss) : Infinity;
+    return loss && sizeOf(loss) <= sizeOf(cap) ? measure(loss) : Infinity;
   });
 }
 
@@ -37,14 +46,15 @@ export type Reach =
   { verdict: "in reach"; providers: number; epsilon: number } | { verdict: "out of reach" | "needs a cap" };
 
 /** With a budget or a reserve price, a provider that cannot be replaced is no obstacle. */
-export async function reachOf(prospect: Prospect): Promise<Reach> {
+export async function reachOf(prospect: Prospect, measure?: Measure): Promise<Reach> {
   const { asked, terms } = prospect;
   const coarsest = terms.levels.indexOf(Math.max(...terms.levels));
   const offers = prospect.online
-    .map((provider) => ({ provider, epsilons: epsilonsOf(prospect, provider) }))
+    .map((provider) => ({ provider, epsilons: epsilonsOf(prospect, provider, measure) }))
     .filter(({ epsilons }) => epsilons[coarsest] !== Infinity);
   if (offers.length === 0) return { verdict: "out of reach" };
-  const epsilons = Float64Array.from(offers.flatMap((offer) => offer.epsilons));
+  const epsilons = new Float64Array(offers.length * terms.levels.length);
+  for (const [row, offer] of offers.entries()) epsilons.set(offer.epsilons, row * terms.levels.length);
   const among = termsForPeople(terms, asked, peopleOf(offers.map(({ provider }) => provider)));
   const solveWith = async (reservePrice: number | null) => {
     const guarantee = terms.guarantee === "exact" ? "expected" : terms.guarantee;
@@ -78,7 +88,9 @@ export async function tightestMargin(prospect: Prospect): Promise<number | null>
   const floors = floorsOf(asked.question, invited, terms.census ? asked.people : null);
   const reaches = async (margin: number): Promise<boolean> => {
     const wanted = { ...terms, targetVariance: targetFor(margin, asked.confidence, terms.census ?? false) };
-    const reach = await reachOf({ ...prospect, terms: { ...wanted, levels: suggestLevels(wanted, floors) } });
+    const levels = suggestLevels(wanted, floors);
+    // The verdict rests only on which levels are offered, so no ρ need be turned into an ε, which is slow.
+    const reach = await reachOf({ ...prospect, terms: { ...wanted, levels } }, sizeOf);
     return reach.verdict === "in reach";
   };
   let [low, high] = [asked.margin / WIDEST_FACTOR, asked.margin * WIDEST_FACTOR];
