@@ -1,6 +1,6 @@
 // Replays a transcript, and checks each event against everything before it.
 
-import { commitToSeed, hasCode, quote, type Solution } from "#core";
+import { atOnce, commitToSeed, hasCode, quote, type Solution } from "#core";
 import type { Supervision } from "#core/solver";
 import type { BidMessage, Decline, Estimate, EventOf, Result, RoundEvent, Seal } from "#protocol";
 import { canonicalJson, isSignedBy } from "#protocol";
@@ -194,7 +194,7 @@ export class Audit {
 
   private checkPosting(posting: EventOf<"posted">): void {
     const { bidders, invited } = this.state;
-    this.postings ??= postingsFor(this.state);
+    this.postings ??= atOnce(postingsFor(this.state));
     const due = this.postings[this.posted++];
     expect(due?.provider === posting.provider, "a payment is missing, repeated or out of order");
     if (posting.amountMinor === due.amountMinor && posting.defaulted === due.defaulted) return;
@@ -211,7 +211,7 @@ export class Audit {
     const { market, round, maxCostMinor } = state.announcement;
     expect(isSignedBy(result, market, market) && result.round === round, "the result's signature is wrong");
     expect(
-      this.posted === (this.postings ?? postingsFor(state)).length,
+      this.posted === (this.postings ?? atOnce(postingsFor(state))).length,
       "the round ends with a bidder unpaid",
     );
     if (result.cancellation) {

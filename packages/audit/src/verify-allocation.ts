@@ -1,6 +1,8 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import {
   formatMinor,
   gainOf,
+  inTurns,
   quote,
   requirement,
   type Solution,
@@ -10,7 +12,7 @@ import {
   toSolution,
 } from "#core";
 import { allocate, type SolveOptions } from "#core/solver";
-import { auctionOf, biddersInOrder, costOf, expect, type RoundState } from "#round";
+import { auctionInTurns, biddersInOrder, costOf, expect, type RoundState } from "#round";
 
 /** Two correct solvers may differ by this share of the sums involved. */
 const SOLVER_TOLERANCE = 1e-10;
@@ -21,8 +23,11 @@ const PRICE_TOLERANCE = 1e-13;
 type Chances = readonly { variance: number | null; probability: number }[];
 
 export async function solveRound(state: RoundState, options: SolveOptions): Promise<Solution> {
-  const problem = auctionOf(state);
-  return toSolution(problem, await allocate(problem, options));
+  const problem = await inTurns(auctionInTurns(state));
+  const allocation = await allocate(problem, options);
+  // In a large round, the solve and the list of awards are each as much as one turn should hold.
+  await nextTurn();
+  return toSolution(problem, allocation);
 }
 
 /**

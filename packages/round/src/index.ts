@@ -31,8 +31,10 @@ export {
 export { questionInWords, viewOf } from "./round-view.js";
 export { doubtAbout, isWithinEnrolment, screenEstimate } from "./screening.js";
 export {
+  auctionInTurns,
   auctionOf,
   type Outcome,
+  outcomeInTurns,
   outcomeOf,
   postingFor,
   postingsFor,

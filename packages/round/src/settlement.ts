@@ -1,9 +1,10 @@
 // What a round's bids and deliveries come to. The coordinator computes it, and the verifier computes it again.
 
 import type { Terms } from "#core";
-import { createProblem, meetsTarget, type Problem, pool } from "#core";
-import type { Asked, Content, EventOf, Statement } from "#protocol";
+import { atOnce, createProblem, mapInTurns, meetsTarget, type Pausable, type Problem, pool } from "#core";
+import type { Asked, Content, Estimate, EventOf, Statement } from "#protocol";
 import { type Reason, VERSION } from "#protocol";
+import { inKeyOrder } from "./key-order.js";
 import { type Bidder, biddersInOrder, isBought, type RoundState, sealersInOrder } from "./round-state.js";
 
 export type Outcome = Omit<Content<"result">, "round" | "transcriptDigest">;
@@ -14,13 +15,13 @@ export const termsForPeople = (terms: Terms, asked: Asked, people: number): Term
     ? { ...terms, targetVariance: terms.targetVariance * (people / asked.people) ** 2 }
     : terms;
 
-function termsAmong(state: RoundState, messages: readonly { sender: string }[]): Terms {
+function termsAmong(state: RoundState, providers: readonly string[]): Terms {
   const { terms, asked } = state.announcement;
-  if (!terms.census || messages.length === 0) return terms;
+  if (!terms.census || providers.length === 0) return terms;
   return termsForPeople(
     terms,
     asked!,
-    messages.reduce((total, { sender }) => total + state.invited.get(sender)!.people, 0),
+    providers.reduce((total, provider) => total + state.invited.get(provider)!.people, 0),
   );
 }
 
@@ -33,17 +34,17 @@ const posting = (provider: string, amountMinor: number, defaulted: boolean): Eve
 });
 
 /** The bids as an auction, a row for each bidder in key order. */
-export function auctionOf(state: RoundState): Problem {
+export const auctionOf = (state: RoundState): Problem => atOnce(auctionInTurns(state));
+
+export function* auctionInTurns(state: RoundState): Pausable<Problem> {
   const { terms } = state.announcement;
-  const bids = biddersInOrder(state).map(({ bid }) => bid);
-  const costs = new Float64Array(bids.length * terms.levels.length);
+  const costs = new Float64Array(state.bidders.size * terms.levels.length);
   let at = 0;
-  for (const bid of bids) for (const cost of bid.costs) costs[at++] = cost ?? Infinity;
-  return createProblem(
-    termsAmong(state, bids),
-    costs,
-    bids.map(({ sender }) => sender),
-  );
+  const names = yield* mapInTurns(yield* inKeyOrder(state.bidders), ({ bid }) => {
+    for (const cost of bid.costs) costs[at++] = cost ?? Infinity;
+    return bid.sender;
+  });
+  return createProblem(termsAmong(state, names), costs, names);
 }
 
 /** A provider that is bought and does not deliver gets no payment and no entrance reward, and pays the penalty. */
@@ -68,10 +69,12 @@ const forfeitedMinor = (state: RoundState): number =>
  * All that a round moves as it ends. A seal left unopened is forfeit even if the round is then cancelled, or it
  * would be a free way to cancel one. A question round's penalties go to the market, so that no analyst gains by them.
  */
-export function postingsFor(state: RoundState): EventOf<"posted">[] {
+export function* postingsFor(state: RoundState): Pausable<EventOf<"posted">[]> {
   const { asked, market, defaultPenaltyMinor } = state.announcement;
   const postings =
-    state.seed === null ? [] : biddersInOrder(state).map((bidder) => postingFor(state, bidder));
+    state.seed === null
+      ? []
+      : yield* mapInTurns(biddersInOrder(state), (bidder) => postingFor(state, bidder));
   for (const provider of unopenedSeals(state))
     postings.push(posting(provider, 0 - defaultPenaltyMinor, true));
   if (asked && forfeitedMinor(state) > 0) postings.push(posting(market, forfeitedMinor(state), false));
@@ -100,26 +103,37 @@ export function statementOf(
 const NO_ESTIMATE = { estimate: null, variance: null, interval: null, heterogeneity: null } as const;
 
 /** A question round's figures are not here: they follow from its cells, so there is no second copy to falsify. */
-export function outcomeOf(state: RoundState, cancellation: Reason | null, endedAtMs: number): Outcome {
+export const outcomeOf = (state: RoundState, cancellation: Reason | null, endedAtMs: number): Outcome =>
+  atOnce(outcomeInTurns(state, cancellation, endedAtMs));
+
+export function* outcomeInTurns(
+  state: RoundState,
+  cancellation: Reason | null,
+  endedAtMs: number,
+): Pausable<Outcome> {
   const { asked } = state.announcement;
-  const estimates = biddersInOrder(state)
-    .map(({ estimate }) => estimate)
-    .filter((estimate) => estimate !== null);
+  const estimates: Estimate[] = [];
+  let totalPaidMinor = 0;
+  yield* mapInTurns(yield* inKeyOrder(state.bidders), (bidder) => {
+    if (bidder.estimate) estimates.push(bidder.estimate);
+    const posted = bidder.outcome && postingFor(state, bidder);
+    if (posted && !posted.defaulted) totalPaidMinor += posted.amountMinor;
+  });
   const pooled =
     asked || estimates.length === 0
       ? NO_ESTIMATE
       : pool(estimates.map(({ value, variance }) => ({ value: value!, variance })));
-  const paid = postingsFor(state).filter(
-    ({ provider, defaulted }) => !defaulted && state.bidders.has(provider),
-  );
   return {
     cancellation,
     ...pooled,
     targetMet: meetsTarget(
-      termsAmong(state, estimates),
+      termsAmong(
+        state,
+        estimates.map(({ sender }) => sender),
+      ),
       estimates.map(({ variance }) => variance),
     ),
-    totalPaidMinor: paid.reduce((total, { amountMinor }) => total + amountMinor, 0),
+    totalPaidMinor,
     penaltiesMinor: asked ? 0 : forfeitedMinor(state),
     defaulted: state.bought - state.delivered,
     ...(asked && { forfeitedMinor: forfeitedMinor(state), unopened: unopenedSeals(state).length }),

@@ -79,7 +79,7 @@ function differencesOf<Site>({ method, range }: Study<Site>, groups: readonly Gr
   const difference = (own: Reading, from: Reading): Found | null => {
     if (!own.found || !from.found) return null;
     if (own.at !== null) return quantileDifference(own.found, from.found);
-    return findingOf(method, range, own.pooled!, from.pooled!);
+    return atOnce(findingOf(method, range, own.pooled!, from.pooled!));
   };
   return groups
     .filter((group) => group !== base)
@@ -165,7 +165,7 @@ function conclude<Site extends { name: string }>(study: Study<Site>, sites: read
       sd: sdSeen(study, figures),
       siteSd:
         comparable.length > 0
-          ? Math.max(...comparable.map(({ parts }) => Math.sqrt(spreadBetweenSites(parts).variance)))
+          ? Math.max(...comparable.map(({ parts }) => Math.sqrt(atOnce(spreadBetweenSites(parts)).variance)))
           : null,
     },
     disagreement: findDisagreement(),
@@ -205,7 +205,12 @@ function studyOfColumn(design: ColumnDesign): Study<ColumnAnswer> {
       return { weight: weights[i]!, presence: 1, residual, sampling, allowance: sampling, noise, laplace };
     });
     const pooled = among.length > 0 ? { estimate, bounds, parts } : null;
-    const reading = { category: null, at: null, pooled, found: pooled && findingOf(method, range, pooled) };
+    const reading = {
+      category: null,
+      at: null,
+      pooled,
+      found: pooled && (yield* findingOf(method, range, pooled)),
+    };
     return [{ name: null, share: null, readings: [reading], points: null }];
   };
   const method = methodOf(design, false);

@@ -1,6 +1,7 @@
 // Whether sites differ by more than sampling and noise explain, and by how much.
 import { chiSquaredTail, normalScore } from "../distributions.js";
 import { sum } from "../sum.js";
+import type { Pausable } from "../turns.js";
 import { degreesAmong, leverages, type Part } from "./parts.js";
 
 /** Far beyond any doubt, and small enough to square. */
@@ -60,10 +61,11 @@ export function testAgreement(
  * τ²: the variance between sites at which their residuals are as large as expected (Paule and Mandel 1982).
  * Each step is that of the method of moments, so the first is DerSimonian and Laird's estimate.
  */
-export function spreadBetweenSites(parts: readonly Part[]): { variance: number; degrees: number } {
+export function* spreadBetweenSites(parts: readonly Part[]): Pausable<{ variance: number; degrees: number }> {
   let variance = 0;
   let all = deviations(parts, 0);
   for (let step = 0; step < MOMENT_STEPS; step++) {
+    yield;
     const excess = sum(all.map(({ size, freedom }) => freedom * (size ** 2 - 1)));
     variance += excess / sum(all.map(({ freedom, precision }) => freedom * precision));
     if (!(variance > 0 && variance < Infinity)) return { variance: 0, degrees: 1 };

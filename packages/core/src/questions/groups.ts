@@ -108,19 +108,6 @@ function poolRatio(question: Question, holdings: readonly Holding[], start: numb
   return { estimate: low + (high - low) * ratio, bounds: [low, high], parts };
 }
 
-/** One figure is a pass over every site, so the work may pause before each. */
-function* eachFigure<Item, Result>(
-  items: readonly Item[],
-  read: (item: Item, index: number) => Result,
-): Pausable<Result[]> {
-  const results: Result[] = [];
-  for (const [index, item] of items.entries()) {
-    yield;
-    results.push(read(item, index));
-  }
-  return results;
-}
-
 function* readQuantiles(
   question: Question,
   method: Method,
@@ -132,23 +119,24 @@ function* readQuantiles(
     interval: [share, share],
     promised: [share, share],
   });
-  const inner = yield* eachFigure(edges.slice(2), (_, bin) =>
-    findingOf(method, [0, 1], poolRatio(question, holdings, 0, bin + 1)),
-  );
+  const inner: Found[] = [];
+  for (let bins = 1; bins < edges.length - 1; bins++)
+    inner.push(yield* findingOf(method, [0, 1], poolRatio(question, holdings, 0, bins)));
   const curve = [certain(0), ...inner, certain(1)];
   const shares = rearranged(curve.map(({ estimate }) => estimate));
   const [shown, promised] = [curve.map((each) => each.interval), curve.map((each) => each.promised)];
-  const readings = yield* eachFigure(question.at!, (at) => {
+  const readings: Reading[] = [];
+  for (const at of question.at!) {
     const place = crossing(shares, at);
     const pooled = poolRatio(question, holdings, 0, place);
     const found = {
-      ...findingOf(method, [0, 1], pooled),
+      ...(yield* findingOf(method, [0, 1], pooled)),
       estimate: interpolate(edges, place),
       interval: invertBand(edges, shown, at),
       promised: invertBand(edges, promised, at),
     };
-    return { category: null, at, pooled, found };
-  });
+    readings.push({ category: null, at, pooled, found });
+  }
   const [lows, highs] = [rearranged(shown.map(([low]) => low)), rearranged(shown.map(([, high]) => high))];
   const points = edges.map((edge, i) => ({
     edge,
@@ -180,12 +168,17 @@ function* readGroup(
   }
   const categories =
     kind === "share" ? classesOf(question, variableOf(question, question.variable)!) : [null];
-  const readings = yield* eachFigure(categories, (category, cell) => {
-    if (kind === "count" ? holdings.length === 0 : !isClear)
-      return { category, at, pooled: null, found: null };
+  if (kind === "count" ? holdings.length === 0 : !isClear)
+    return {
+      share,
+      readings: categories.map((category) => ({ category, at, pooled: null, found: null })),
+      points: null,
+    };
+  const readings: Reading[] = [];
+  for (const [cell, category] of categories.entries()) {
     const pooled = kind === "count" ? poolCount(holdings) : poolRatio(question, holdings, cell, cell + 1);
-    return { category, at, pooled, found: findingOf(method, rangeOf(question), pooled) };
-  });
+    readings.push({ category, at, pooled, found: yield* findingOf(method, rangeOf(question), pooled) });
+  }
   return { share, readings, points: null };
 }
 

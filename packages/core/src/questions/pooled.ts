@@ -1,6 +1,7 @@
 // One figure pooled over sites, and the widths of its intervals.
 import { heavyMultiplier, normalMultiplier, studentMultiplier } from "../distributions.js";
 import { sum } from "../sum.js";
+import type { Pausable } from "../turns.js";
 import type { Aim, Finding, Interval } from "./analysis.js";
 import { spreadBetweenSites } from "./disagreement.js";
 import { degreesAmong, leverages, type Part, partsOfDifference, sumOfSquares } from "./parts.js";
@@ -57,8 +58,13 @@ function jackknifeWidth(confidence: number, pooled: Pooled, from?: Pooled): numb
  * Half the width that the variance seen between sites implies, given the half-width without it. Leaving out a light
  * site hardly moves the figure, yet it shows as well as any how far sites differ.
  */
-function modelledWidth(confidence: number, parts: readonly Part[], within: number, level?: Pooled): number {
-  const { variance, degrees } = spreadBetweenSites(parts);
+function* modelledWidth(
+  confidence: number,
+  parts: readonly Part[],
+  within: number,
+  level?: Pooled,
+): Pausable<number> {
+  const { variance, degrees } = yield* spreadBetweenSites(parts);
   if (variance === 0) return within;
   const between =
     studentMultiplier(confidence, degrees) * Math.sqrt(variance * sumOfSquares(leverages(parts)));
@@ -74,7 +80,11 @@ function modelledWidth(confidence: number, parts: readonly Part[], within: numbe
 }
 
 /** Half the widths of the promised interval and of the one to show. */
-function halfWidths(method: Method, pooled: Pooled, from?: Pooled): { promised: number; shown: number } {
+function* halfWidths(
+  method: Method,
+  pooled: Pooled,
+  from?: Pooled,
+): Pausable<{ promised: number; shown: number }> {
   const { census, confidence, z } = method;
   const parts = from ? partsOfDifference(pooled.parts, from.parts) : pooled.parts;
   const pooledVariance = (of: (part: Part) => number): number =>
@@ -90,7 +100,8 @@ function halfWidths(method: Method, pooled: Pooled, from?: Pooled): { promised: 
   const promised = z * Math.sqrt(pooledVariance(({ allowance, noise }) => allowance + noise + planned));
   if (parts.length === 1) return { promised, shown: promised };
   const within = z * Math.sqrt(pooledVariance(({ sampling, noise }) => sampling + noise));
-  const modelled = modelledWidth(confidence, parts, within, from ? undefined : pooled);
+  yield;
+  const modelled = yield* modelledWidth(confidence, parts, within, from ? undefined : pooled);
   return { promised, shown: Math.max(promised, jackknifeWidth(confidence, pooled, from), modelled) };
 }
 
@@ -110,8 +121,9 @@ export interface Found extends Finding {
 }
 
 /** A figure, or its excess over `from`. `range` is where the true figure must lie. */
-export function findingOf(method: Method, range: Interval, pooled: Pooled, from?: Pooled): Found {
-  const { promised, shown } = halfWidths(method, pooled, from);
+export function* findingOf(method: Method, range: Interval, pooled: Pooled, from?: Pooled): Pausable<Found> {
+  yield;
+  const { promised, shown } = yield* halfWidths(method, pooled, from);
   const limits: Interval = from ? [range[0] - range[1], range[1] - range[0]] : range;
   const estimate = clamp(clamp(pooled.estimate, range) - (from ? clamp(from.estimate, range) : 0), limits);
   const around = (width: number): Interval => [

@@ -12,7 +12,7 @@ import {
   growSealTree,
   heardEveryone,
   lacksInvitations,
-  outcomeOf,
+  outcomeInTurns,
   phaseOf,
   postingsFor,
   type RoundState,
@@ -46,10 +46,10 @@ export type Input =
 
 /** The events that an input causes: none for a repeat. A refusal is thrown, and changes nothing. */
 export const decide = (state: RoundState, input: Input, now: number, signer: Signer): RoundEvent[] =>
-  atOnce(deciding(state, input, now, signer));
+  atOnce(decideInTurns(state, input, now, signer));
 
 /** `decide`, with pauses in what takes long in a large round. The state must stand still meanwhile. */
-export function* deciding(
+export function* decideInTurns(
   state: RoundState,
   input: Input,
   now: number,
@@ -179,10 +179,9 @@ function* end(
   signer: Signer,
 ): Pausable<RoundEvent[]> {
   const { round, maxCostMinor } = state.announcement;
-  const outcome = outcomeOf(state, cancellation, now);
+  const outcome = yield* outcomeInTurns(state, cancellation, now);
   assert(outcome.totalPaidMinor <= (maxCostMinor ?? Infinity), "payments stay within the cap");
-  yield;
-  const postings = postingsFor(state);
+  const postings = yield* postingsFor(state);
   let transcriptDigest = state.digest;
   yield* mapInTurns(postings, (posting) => {
     transcriptDigest = chainDigest(transcriptDigest, posting);

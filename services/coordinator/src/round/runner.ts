@@ -19,7 +19,7 @@ import {
   type RoundRequest,
   statementFor,
 } from "./answers.js";
-import { deciding, type Input } from "./decide.js";
+import { decideInTurns, type Input } from "./decide.js";
 import type { StoredRound } from "./store.js";
 
 /**
@@ -125,7 +125,7 @@ export class RoundRunner {
 
   private *step(input: Input): Pausable<void> {
     if (this.tenure.signal.aborted) return;
-    const events = yield* deciding(this.state, input, Date.now(), this.context.signer);
+    const events = yield* decideInTurns(this.state, input, Date.now(), this.context.signer);
     if (events.length === 0) return;
     // An ended round's view shows its figures, which would otherwise be worked out in one turn.
     if (events.at(-1)!.event === "ended") yield* headlineOf(this.state);
