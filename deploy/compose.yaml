@@ -1,4 +1,5 @@
-# A three-node JetStream cluster, two coordinators and four agents. This starts it all and runs a round:
+# A three-node JetStream cluster, two coordinators, and four agents, one of which reads PostgreSQL.
+# This starts it all and asks a question:
 #
 #   docker compose -f deploy/compose.yaml run --rm analyst
 #
@@ -62,6 +63,7 @@ services:
       - agent-2:/stack/agent-2
       - agent-3:/stack/agent-3
       - agent-4:/stack/agent-4
+      - database:/stack/database
       - analyst:/stack/analyst
       - operator:/stack/operator
 
@@ -81,13 +83,54 @@ services:
     ports: ["127.0.0.1:${NOISEBID_PORT_3:-4224}:4222"]
     networks: { market: {}, routes: { aliases: [route-3] } }
 
-  coordinator-1: { <<: *coordinator, volumes: ["coordinator-1:/data:ro"] }
-  coordinator-2: { <<: *coordinator, volumes: ["coordinator-2:/data:ro"] }
+  # A coordinator notes the revoked keys in /state. Set-up does not mount those volumes, so no restore can undo them.
+  coordinator-1: { <<: *coordinator, volumes: ["coordinator-1:/data:ro", "revocations-1:/state"] }
+  coordinator-2: { <<: *coordinator, volumes: ["coordinator-2:/data:ro", "revocations-2:/state"] }
 
   agent-1: { <<: *agent, volumes: ["agent-1:/data"] }
   agent-2: { <<: *agent, volumes: ["agent-2:/data"] }
   agent-3: { <<: *agent, volumes: ["agent-3:/data"] }
-  agent-4: { <<: *agent, volumes: ["agent-4:/data"] }
+  agent-4:
+    <<: *agent
+    volumes: ["agent-4:/data"]
+    networks: [market, records]
+    depends_on:
+      agent-4-setup: { condition: service_completed_successfully }
+
+  agent-4-setup:
+    <<: *noisebid
+    entrypoint: ["node", "/app/dist/deploy/set-up-database-agent.js"]
+    healthcheck: { disable: true }
+    volumes: ["agent-4:/data"]
+    networks: [records]
+    depends_on:
+      database: { condition: service_healthy }
+
+  database:
+    <<: *locked-down
+    image: ${NOISEBID_POSTGRES_IMAGE:-postgres:17-alpine}
+    # The image's own entry point wants a password for the superuser. Here it has none, and no way in over the network.
+    entrypoint:
+      - sh
+      - -ec
+      - |
+        if [ ! -d /data/cluster ]; then
+          rm -rf /data/draft
+          initdb --pgdata /data/draft --auth reject --encoding UTF8 --no-locale >/dev/null
+          printf 'local all postgres peer\nhost postgres agent all scram-sha-256\n' >/data/draft/pg_hba.conf
+          postgres --single -D /data/draft -c exit_on_error=on postgres </data/schema.sql >/dev/null
+          mv /data/draft /data/cluster
+        fi
+        exec postgres -D /data/cluster -c 'listen_addresses=*' -c unix_socket_directories=/tmp
+    user: "postgres:1000"
+    environment: { PGHOST: /tmp }
+    healthcheck: { test: ["CMD", "pg_isready"], interval: 2s, start_period: 60s }
+    stop_signal: SIGINT
+    restart: unless-stopped
+    tmpfs: [/tmp]
+    volumes: ["database:/data"]
+    networks: [records]
+    depends_on: *after-setup
 
   enrol:
     <<: *noisebid
@@ -97,21 +140,21 @@ services:
     depends_on:
       coordinator-1: { condition: service_healthy }
       coordinator-2: { condition: service_healthy }
+      agent-1: { condition: service_started }
+      agent-2: { condition: service_started }
+      agent-3: { condition: service_started }
+      agent-4: { condition: service_started }
 
   # These two are the noisebid command with a key: `run --rm operator ledger`, `run --rm analyst round list`.
   analyst:
     <<: *noisebid
     profiles: [commands]
-    command: round open --column weight --bounds 30,170 --population-variance 400 --margin 1 --budget 500 --watch
+    command: ask mean weight --by sex --where 'age >= 21' --margin 3 --census --entrance-reward 30 --budget 300
     environment: { NOISEBID_KEY: /data/analyst.key }
     healthcheck: { disable: true }
     volumes: ["analyst:/data"]
     depends_on:
       enrol: { condition: service_completed_successfully }
-      agent-1: { condition: service_started }
-      agent-2: { condition: service_started }
-      agent-3: { condition: service_started }
-      agent-4: { condition: service_started }
   operator:
     <<: *noisebid
     profiles: [commands]
@@ -122,6 +165,7 @@ services:
 networks:
   market:
   routes: { internal: true }
+  records: { internal: true }
 
 volumes:
   nats-1:
@@ -129,9 +173,12 @@ volumes:
   nats-3:
   coordinator-1:
   coordinator-2:
+  revocations-1:
+  revocations-2:
   agent-1:
   agent-2:
   agent-3:
   agent-4:
+  database:
   analyst:
   operator:

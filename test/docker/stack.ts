@@ -1,13 +1,13 @@
-// The shipped Dockerfile and Compose file, under testcontainers.
+// The shipped Dockerfile and Compose file, in whatever engine testcontainers finds.
 import { execFile, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { jetstreamManager } from "@nats-io/jetstream";
-import { DockerComposeEnvironment, GenericContainer, getContainerRuntimeClient, Wait } from "testcontainers";
+import { getContainerRuntimeClient } from "testcontainers";
 import { expect } from "vitest";
-import { connectOperator } from "#client";
+import { connectAnalyst, connectOperator } from "#client";
 import { randomHex } from "#core";
 import { SigningKey } from "#protocol";
 import { connectToBroker } from "#transport";
@@ -17,6 +17,8 @@ import { eventually, freePort } from "../support/scratch.js";
 
 const NO_ENGINE =
   "The container tests need a Docker engine, and none answers. Start Docker, or run them with a private one: .ci/with-docker npm run test:docker";
+
+const MAIN = "/app/dist/packages/cli/src/main.js";
 
 export const BROKERS = ["nats-1", "nats-2", "nats-3"];
 export const COORDINATORS = ["coordinator-1", "coordinator-2"];
@@ -36,10 +38,7 @@ export class Stack extends TestMarket {
       NOISEBID_IMAGE: this.project,
       ...Object.fromEntries(ports.map((port, at) => [`NOISEBID_PORT_${at + 1}`, String(port)])),
     };
-    const { NOISEBID_BUILD_IMAGE: BUILD_IMAGE, NOISEBID_NODE_IMAGE: NODE_IMAGE } = process.env;
-    await GenericContainer.fromDockerfile(ROOT, "deploy/Dockerfile")
-      .withBuildArgs(NODE_IMAGE ? { BUILD_IMAGE, NODE_IMAGE } : {})
-      .build(this.project, { deleteOnExit: false });
+    await this.compose("build");
   }
 
   /** A command as the manual gives it, with `docker compose -f deploy/compose.yaml` pointed at this stack. */
@@ -54,48 +53,50 @@ export class Stack extends TestMarket {
     return (await running).stdout;
   }
 
-  async up() {
-    await new DockerComposeEnvironment(join(ROOT, "deploy"), "compose.yaml")
-      .withProjectName(this.project)
-      .withEnvironment(this.environment)
-      .withClientOptions(
-        this.isStandalone ? { executable: { executablePath: "docker-compose", standalone: true } } : {},
-      )
-      .withDefaultWaitStrategy(Wait.forAll([]))
-      .up();
-    await this.attach();
+  compose(command) {
+    return this.shell(`docker compose -f deploy/compose.yaml ${command}`);
+  }
+
+  /** A file in the volume of a service, which need not be running. */
+  read(service, file) {
+    return this.compose(
+      `run --rm --no-deps -T --entrypoint node ${service} -e "process.stdout.write(fs.readFileSync('${file}'))"`,
+    );
   }
 
   /** Connects from the host with the stack's own keys. */
   async attach() {
-    await this.operator?.close();
-    const read = (service, file) =>
-      this.shell(
-        `docker compose -f deploy/compose.yaml run --rm --no-deps -T --entrypoint node ${service} -p "fs.readFileSync('${file}', 'utf8')"`,
-      );
-    const keyFile = join(this.folder, "operator.key");
-    writeFileSync(keyFile, await read("operator", "operator.key"));
-    this.key = SigningKey.fromSecretText((await read("coordinator-1", "coordinator.key")).trim());
+    await this.detach();
+    this.key = SigningKey.fromSecretText((await this.read("coordinator-1", "coordinator.key")).trim());
     this.access = { servers: this.servers, coordinator: this.key.publicKey };
-    this.operator = await eventually(() => connectOperator({ ...this.access, keyFile, timeoutMs: 90_000 }));
-    const members = await eventually(async () => {
-      const found = await this.operator.members();
-      expect(found).toHaveLength(AGENTS.length + 1);
-      return found;
-    });
-    this.agents = AGENTS.map((name) => ({
-      publicKey: members.find((member) => member.name === name).key,
+    for (const [role, connect] of Object.entries({ operator: connectOperator, analyst: connectAnalyst })) {
+      const keyFile = join(this.folder, `${role}.key`);
+      writeFileSync(keyFile, await this.read(role, `${role}.key`));
+      this[role] = await eventually(() => connect({ ...this.access, keyFile, timeoutMs: 90_000 }));
+    }
+    const members = await this.operator.members();
+    const keyOf = (service) => members.find(({ name }) => name.includes(service)).key;
+    this.analystKey = keyOf("analyst");
+    this.agents = AGENTS.map((service) => ({
+      publicKey: keyOf(service),
       status: async () =>
-        JSON.parse(
-          await this.exec(name, [
-            "node",
-            "/app/dist/packages/cli/src/main.js",
-            "provider",
-            "status",
-            "--json",
-          ]),
-        ),
+        JSON.parse(await this.exec(service, ["node", MAIN, "provider", "status", "--json"])),
     }));
+  }
+
+  async detach() {
+    await Promise.all([this.operator?.close(), this.analyst?.close()]);
+  }
+
+  /** Waits until the catalogue shows just these agents online, several times running, since either coordinator may answer. */
+  showsOnline(services) {
+    return eventually(async () => {
+      for (let asked = 0; asked < 6; asked++) {
+        const { providers } = await this.analyst.catalogue();
+        const online = providers.filter(({ online }) => online).map(({ name }) => /agent-\d/.exec(name)[0]);
+        expect(online.sort()).toEqual(services);
+      }
+    });
   }
 
   async container(service) {
@@ -129,14 +130,16 @@ export class Stack extends TestMarket {
     return () => network.connect({ Container, EndpointConfig: { Aliases: aliases } });
   }
 
-  /** The log's stream, once all three replicas are up to date. */
+  /** The log's stream with its subjects, once all three replicas are up to date. */
   healthyStream() {
     return eventually(async () => {
       const connection = await connectToBroker(this.access, this.key);
       try {
         const { streams } = await jetstreamManager(connection);
         const [history, open] = await Promise.all(
-          ["history", "open"].map((kind) => streams.info(`noisebid-${kind}-${this.key.publicKey}`)),
+          ["history", "open"].map((kind) =>
+            streams.info(`noisebid-${kind}-${this.key.publicKey}`, { subjects_filter: ">" }),
+          ),
         );
         for (const { cluster } of [history, open])
           expect(cluster.replicas).toMatchObject([{ current: true }, { current: true }]);
@@ -147,12 +150,16 @@ export class Stack extends TestMarket {
     }, 120_000);
   }
 
+  /** Removes every container and volume. */
+  async clear() {
+    await this.detach();
+    await this.compose("kill");
+    await this.compose("down --volumes --remove-orphans");
+  }
+
   async remove() {
-    await this.operator?.close();
     if (this.environment) {
-      await this.shell(
-        "docker compose -f deploy/compose.yaml kill; docker compose -f deploy/compose.yaml down --volumes --remove-orphans",
-      );
+      await this.clear();
       await this.docker
         .getImage(this.project)
         .remove()
