@@ -2,7 +2,6 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { parse } from "csv-parse/sync";
 
 export interface Site {
   service: string;
@@ -25,14 +24,14 @@ export const DATABASE_SITE: Site = {
 
 export const DICTIONARY_FILE = "/app/deploy/dictionary.csv";
 const SAMPLE_FILE = createRequire(import.meta.url).resolve("@observablehq/sample-datasets/olympians.csv");
+/** Its columns nationality, sex, date_of_birth, height and weight. */
+const ATHLETE = /,([A-Z]{3}),(female|male),(\d{4})-\d\d-\d\d,([\d.]*),(\d+),/g;
 
 /** Only those with a weight, since a column round makes public how many have one. */
 export function athletesOf({ teams }: Site): { rows: number; csv: string } {
-  const lines = parse<Record<string, string>>(readFileSync(SAMPLE_FILE), { columns: true })
-    .filter(({ nationality, weight }) => weight && teams.split(" ").includes(nationality!))
-    .map(({ date_of_birth, height, weight, sex }) =>
-      [2016 - Number.parseInt(date_of_birth!, 10), height, weight, sex].join(),
-    );
+  const lines = [...readFileSync(SAMPLE_FILE, "utf8").matchAll(ATHLETE)]
+    .filter(([, team]) => teams.split(" ").includes(team!))
+    .map(([, , sex, born, height, weight]) => [2016 - Number(born), height, weight, sex].join());
   return { rows: lines.length, csv: `age,height,weight,sex\n${lines.join("\n")}\n` };
 }
 
