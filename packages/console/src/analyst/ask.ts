@@ -85,8 +85,8 @@ function planTiles({ providers, asked, privacy, tightestMargin, maxCostMinor, cu
     ["Margin", asked ? marginText(asked, asked.margin) : "–", tightest],
     [
       "Privacy",
-      privacy ? `ε ${significant(privacy.epsilon, 2)}` : "–",
-      privacy && `or less, from about ${plural(privacy.providers, "provider")}`,
+      privacy ? `about ε ${significant(privacy.epsilon, 2)}` : "–",
+      privacy && `each, from ${plural(privacy.providers, "provider")}`,
     ],
     ["Greatest cost", isCapped ? formatMinor(maxCostMinor, currency) : "–", isCapped && currency.code],
   );

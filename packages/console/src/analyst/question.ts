@@ -9,7 +9,7 @@ export type Kind = Question["kind"];
 export const KINDS: Record<Kind, { label: string; gives: string }> = {
   mean: { label: "Mean", gives: "The average" },
   share: { label: "Shares", gives: "How people divide" },
-  quantile: { label: "Quantiles", gives: "The median, or others" },
+  quantile: { label: "Quantiles", gives: "Such as the median" },
   count: { label: "Count", gives: "How many people" },
 };
 

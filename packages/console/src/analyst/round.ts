@@ -22,14 +22,14 @@ const idIn = (query: URLSearchParams): string => parse(roundId, query.get("id") 
 function pageOf(view: RoundView, status: Html, buttons: Html | false, body: Html): Page {
   const { asked, round, openedAtMs } = view;
   const title = capitalised(questionInWords(view));
-  const terms = factList([...termFacts(view).slice(1), ["Round", html`<code>${round}</code>`]]);
+  const terms = factList([...termFacts(view).filter(([label]) => label !== "Question" && label !== "Levels"), ["Round", html`<code>${round}</code>`]]);
   const command =
     asked &&
     html`<h3>The same on a command line</h3>${commandLine(askCommand({ ...askedIn({ ...view, asked }) }))}`;
   return {
     title,
     tab: "rounds",
-    body: html`${heading(title, html`<span role="status">${status}</span> Opened ${moment(openedAtMs)}`, buttons)}${body}${card("Terms", [terms, command ?? null])}`,
+    body: html`${heading(title, html`<span role="status">${status}</span>&ensp;Opened ${moment(openedAtMs)}`, buttons)}${body}${card("Terms", [terms, command ?? null])}`,
   };
 }
 

@@ -13,9 +13,11 @@ const FIELD_NAMES: Record<string, string> = {
 
 const FLAGS = new RegExp(`(\\. )?(${Object.keys(FIELD_NAMES).join("|")})\\b`, "g");
 
-/** The library's advice names the command line's flags. Here they are the form's fields. */
+const COMMAND = /: noisebid ask .*?(?: \.(?= [A-Z])|$)/g;
+
+/** The library's advice names commands and their flags. Here they are the form and its fields. */
 export const inFormWords = (advice: string): string =>
-  advice.replace(FLAGS, (_, stop = "", flag: string) => {
+  advice.replace(COMMAND, (command) => `, choose Refine${command.includes("--census") ? " and take a census" : ""}.`).replace(FLAGS, (_, stop = "", flag: string) => {
     const name = FIELD_NAMES[flag]!;
     return stop ? stop + name.charAt(0).toUpperCase() + name.slice(1) : name;
   });

@@ -16,7 +16,7 @@ h1 { font-size: 1.65rem; line-height: 1.25; letter-spacing: -.015em; }
 h2, legend { font-size: 1.05rem; font-weight: 650; }
 h3 { font-size: .95rem; font-weight: 650; }
 a { color: var(--blue); text-underline-offset: .2em; }
-code { font: .85em/1.55 ui-monospace, monospace; }
+code { font: .85em/1.55 ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace; }
 small, .aside { color: var(--soft); font-size: .82rem; }
 summary { cursor: pointer; font-weight: 600; }
 :focus-visible { outline: 2px solid var(--blue); outline-offset: 2px; }
@@ -63,13 +63,15 @@ div > .notice + * { margin-top: .5rem; }
 .pairs div { display: grid; grid-template-columns: 7rem minmax(0, 1fr); gap: 1rem; }
 .pairs dt { color: var(--soft); }
 .list { width: 100%; border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
-.list th { color: var(--soft); font-size: .8rem; font-weight: 550; overflow-wrap: normal; }
+.list th { color: var(--soft); font-size: .8rem; font-weight: 550; white-space: nowrap; }
 .list :is(th, td) { padding: .55rem 0 .55rem 1.25rem; text-align: left; }
-.list td { border-top: 1px solid var(--line); }
+.list td { border-top: 1px solid var(--line); overflow-wrap: normal; }
+.list bdi { display: inline-block; min-width: 4rem; overflow-wrap: anywhere; }
 .list tr > :first-child { padding-left: 0; font-weight: 550; }
 .list .number { text-align: right; }
 .list :is(td.number, time, code) { white-space: nowrap; }
-.list a:not(:hover) { text-decoration: none; }
+.list a { text-decoration: none; }
+.list a:hover > * { text-decoration: underline; }
 .pager, .buttons { display: flex; flex-wrap: wrap; align-items: center; gap: .5rem; }
 .pager span { margin-right: auto; color: var(--soft); font-size: .85rem; }
 .command { display: flex; align-items: start; gap: .75rem; padding: .7rem .85rem; border-radius: 7px; color: #e6edf6; background: var(--ink); }
@@ -90,6 +92,7 @@ input, select { min-width: 0; color: inherit; font: inherit; accent-color: var(-
 ::placeholder { color: #6b7582; }
 select, .box, [type=search] { height: 2.45rem; padding: 0 .65rem; border: 1px solid var(--edge); border-radius: 7px; background: #fff; text-overflow: ellipsis; }
 [type=search] { height: 2.1rem; }
+select { padding-right: 2rem; appearance: none; background: #fff url("data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 12 8'%3E%3Cpath d='m1 1 5 5 5-5' fill='none' stroke='%23525c69' stroke-width='1.8'/%3E%3C/svg%3E") no-repeat right .7rem center / .7rem; }
 .box { display: flex; align-items: center; gap: .5rem; }
 .box input { flex: 1; width: 3rem; height: 100%; padding: 0; border: 0; outline: 0; background: none; }
 .box span { max-width: 55%; color: var(--soft); font-size: .85rem; white-space: nowrap; overflow: hidden; }
@@ -102,7 +105,7 @@ details > :not(summary) { margin-top: .6rem; }
 `;
 
 const PAGES = `
-.variables { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(16rem, 100%), 1fr)); gap: 1rem; }
+.variables { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(19rem, 100%), 1fr)); gap: 1rem; }
 .variable { display: flex; flex-direction: column; gap: .35rem; padding: 1rem 1.25rem; }
 .variable :is(p, code) { color: var(--soft); }
 .variable p { flex: 1; margin-bottom: .4rem; font-size: .88rem; }
@@ -115,7 +118,7 @@ const PAGES = `
 .question legend ~ * { clear: both; padding-top: .75rem; }
 .question details p { color: var(--soft); font-size: .85rem; }
 .kinds { display: grid; grid-template-columns: repeat(4, 1fr); gap: .5rem; }
-.kinds label { position: relative; display: grid; align-content: start; padding: .6rem .75rem; border: 1px solid #c3cad4; border-radius: 7px; }
+.kinds label { position: relative; display: grid; align-content: start; padding: .6rem .4rem .6rem .7rem; border: 1px solid #c3cad4; border-radius: 7px; }
 .kinds input { position: absolute; inset: 0; width: 100%; height: 100%; margin: 0; opacity: 0; cursor: pointer; }
 .kinds label:has(:checked), .chips label:has(:checked) { border-color: var(--blue); background: #e8f0fa; box-shadow: inset 0 0 0 1px var(--blue); }
 .condition { display: flex; flex-wrap: wrap; gap: .5rem; }
@@ -131,7 +134,8 @@ const PAGES = `
 .plan .tiles { grid-template-columns: 1fr 1fr; gap: .5rem; }
 .plan .tiles > div { padding: .65rem .8rem; border-radius: 7px; background: var(--wash); }
 .plan .tiles b { font-size: 1.2rem; }
-.stale .plan [role=status] { opacity: .55; transition: opacity .2s .3s; }
+.stale .plan h2::after { content: "Updating…"; float: right; color: var(--soft); font-size: .82rem; font-weight: 400; }
+#answer .answer > .verdicts:first-child { margin-top: 0; }
 .phases { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; gap: .4rem; }
 .phases li { display: grid; align-content: start; padding-top: .5rem; border-top: 4px solid #d5dbe3; color: var(--soft); font-size: .88rem; }
 .phases b { font-weight: 600; }

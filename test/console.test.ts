@@ -1,0 +1,158 @@
+// What the console promises, as far as that can be checked without a browser.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { createKeyFile, SigningKey } from "#protocol";
+import { cli, startCli } from "./support/cli.js";
+import { consoleFor, exchange, HOSTILE, stewardConfig, visit } from "./support/console.js";
+import { questionMarket } from "./support/questions.js";
+import { eventually, scratchFile, scratchFolder } from "./support/scratch.js";
+
+const MEAN = "ask?ticket=a&kind=mean&variable=age&margin=3&budget=500";
+
+test("only its own address, cookie, host and origin get in", async () => {
+  const { market, analyst } = await questionMarket();
+  const url = await consoleFor(market, analyst.keyFile);
+  const { origin, port, pathname } = new URL(url);
+  const { cookie, setCookie, purchase } = await visit(url);
+  const home = origin + pathname;
+  const otherPort = `http://127.0.0.1:${Number(port) + 1}`;
+
+  expect(pathname).toMatch(/^\/[0-9a-f]{24}\/$/);
+  expect(setCookie).toContain(`; Path=${pathname}; HttpOnly; SameSite=Strict`);
+  expect((await exchange(home, { cookie })).status).toBe(200);
+  const form = await purchase(MEAN);
+  for (const [address, headers, sent] of [
+    [origin, {}],
+    [home, {}],
+    [`${home}live.js`, {}],
+    [`${home}?secret=${"0".repeat(48)}`, {}],
+    [home, { cookie: `noisebid=${"0".repeat(48)}` }],
+    [url, { host: `localhost:${port}` }],
+    [url, { origin: otherPort }],
+    [home, { cookie, "sec-fetch-site": "same-site" }],
+    [`${home}buy`, { origin }, form],
+    [`${home}buy`, { cookie }, form],
+    [`${home}buy`, { cookie, origin: "null" }, form],
+    [`${home}buy`, { cookie, origin: otherPort }, form],
+  ]) {
+    const refusal = await exchange(address, headers, sent);
+    expect(refusal.status, `${address} ${JSON.stringify(headers)}`).toBe(403);
+    expect(JSON.stringify(refusal)).not.toContain(pathname);
+  }
+  expect(await analyst.list()).toEqual([]);
+});
+
+test("a purchase is made once, within the cost shown, and its files verify", async () => {
+  const { market, analyst } = await questionMarket(3, (site) => (site === 0 ? { name: HOSTILE } : {}));
+  const { get, page, text, post, purchase } = await visit(await consoleFor(market, analyst.keyFile));
+  const form = await purchase(MEAN);
+  expect(await text(MEAN)).toContain(`Buy for at most ${(form.maxCostMinor / 100).toFixed(2)} credits`);
+  expect((await post("buy", { ...form, maxCostMinor: form.maxCostMinor - 1 })).problem).toMatch(/cost more/);
+  expect((await post("buy", { ...form, maxCostMinor: "" })).problem).toMatch(/needs its dry run/);
+
+  const reloaded = await purchase(MEAN);
+  const [{ next }, again] = await Promise.all([post("buy", form), post("buy", reloaded)]);
+  expect(again).toEqual({ next });
+  await eventually(async () => expect(await text(next)).toContain("Transcript verified"));
+  expect(await post("buy", form)).toEqual({ next });
+  expect(await text(MEAN)).toContain("You have already asked this");
+  const [{ round }, ...others] = await analyst.list();
+  expect(others).toEqual([]);
+
+  const transcript = scratchFile((await get(`transcript.jsonl?id=${round}`)).text, "transcript.jsonl");
+  expect((await cli(["verify", transcript])).code).toBe(0);
+  const { estimate } = (await analyst.answer(round)).figures[0];
+  expect((await get(`answer.csv?id=${round}`)).text).toContain(`,${estimate},`);
+  expect((await get(`report.html?id=${round}`)).headers["content-disposition"]).toMatch(/^attachment/);
+
+  const seed = /S[A-Z2-7]{57}/.exec(readFileSync(analyst.keyFile, "utf8"))[0];
+  for (const path of ["./", "providers", next, `report.html?id=${round}`]) {
+    const shown = await page(path);
+    expect(shown.body.textContent, path).toContain(HOSTILE);
+    expect(shown.body.querySelector("img, script")).toBeNull();
+    expect(shown.toString()).not.toContain(seed);
+  }
+  expect((await get("members")).status).toBe(404);
+  expect((await get(`round?id=${"0".repeat(32)}`)).status).toBe(404);
+});
+
+test("a question that cannot be bought says why, in the form's words", async () => {
+  const { market, analyst } = await questionMarket();
+  const { page, purchase } = await visit(await consoleFor(market, analyst.keyFile));
+  for (const [fields, reason] of [
+    ["kind=mean&margin=3", /Give a budget, so that/],
+    ["kind=mean&margin=1,5&budget=9", /The margin must be a number .* not "1,5"/],
+    ["kind=share&variable=sex&margin=0.01&budget=9", /out of reach .* use ±[\d.]+ points or wider/],
+    ["kind=mean&where0=sex&budget=9", /Finish the condition on "sex"/],
+    ["kind=quantile&at=150&budget=9", /below 100/],
+    ["kind=count&budget=9", /Give an entrance reward/],
+  ]) {
+    const path = `ask?ticket=a&${fields}`;
+    expect((await page(path)).querySelector("#plan .notice.warn").textContent).toMatch(reason);
+    expect(await purchase(path)).toBeNull();
+  }
+});
+
+test("Refine fills the form with the same question", async () => {
+  const { market, analyst } = await questionMarket();
+  const { page, purchase } = await visit(await consoleFor(market, analyst.keyFile));
+  const where = ["sex != male", "dose < 8"];
+  const asked = { kind: "quantile", variable: "age", at: [0.29, 0.5], bins: [30, 45, 60], margin: 0.07 };
+  const { round } = await analyst.ask({ ...asked, where, budget: 5000 });
+  const refine = (await page(`round?id=${round}`)).querySelector(".heading .primary").getAttribute("href");
+  const { ask } = await purchase(refine);
+  expect(JSON.parse(ask)).toMatchObject({ ...asked, where: ['sex = "female"', "dose < 8"] });
+});
+
+test("the operator enrols, gives credit and revokes, and bad input changes nothing", async () => {
+  const { market } = await questionMarket(1);
+  const { post, text } = await visit(await consoleFor(market, market.paths.operatorKey));
+  const key = SigningKey.generate().publicKey;
+  const creditOf = async () => (await market.operator.credit()).find((analyst) => analyst.key === key);
+
+  expect((await post("enrol", { key: "U1", role: "analyst", name: "A" })).problem).toMatch(/56 characters/);
+  const { next } = await post("enrol", { key, role: "analyst", name: HOSTILE });
+  expect(await text(next)).toContain(HOSTILE);
+  expect((await post("enrol", { key, role: "provider", name: "B" })).problem).toMatch(/already enrolled/);
+  await post("limits", { key, limit: "1.15", openRounds: 2 });
+  for (const limit of ["1.005", "-1", "1,000"])
+    expect((await post("limits", { key, limit })).problem).toMatch(/^The credit limit must/);
+  expect(await creditOf()).toMatchObject({ name: HOSTILE, limitMinor: 115, maxOpenRounds: 2 });
+  await post("revoke", { key });
+  expect(await market.operator.members()).toContainEqual(expect.objectContaining({ key, revoked: true }));
+  expect(await text("members")).toMatch(/site 0ProviderOnline/);
+});
+
+test("the command serves a steward beside its agent, with no broker, and logs nothing", async () => {
+  const budget = { epsilon: 1e5, maxEpsilonPerRound: 500 };
+  const { market, sites, analyst } = await questionMarket(2);
+  const census = { kind: "mean", variable: "age", by: "sex", margin: 1, census: true };
+  const { providers } = await analyst.ask({ ...census, entranceReward: 500 });
+  await expect(analyst.ask({ ...census, entranceReward: 0 })).rejects.toThrow(/declined/);
+  await sites[0].emits("ended");
+  await market.broker.stop();
+
+  const running = startCli(["console", "--config", stewardConfig(market, sites[0], budget), "--json"]);
+  await running.prints(/\n/);
+  const { text } = await visit(JSON.parse(running.stdout).url);
+  const { loss, amountMinor } = providers.find(({ key }) => key === sites[0].publicKey);
+  const epsilon = `ε ${Number(loss.epsilon.toPrecision(3))}`;
+  expect(await text("./")).toContain(`Spent${epsilon}`);
+  expect(await text("questions")).toContain(`Answered${epsilon}${(amountMinor / 100).toFixed(2)} credits`);
+  expect(await text("declined")).toMatch(/Mean of age \(years\), by sex.*reward/s);
+  await eventually(async () => expect(await text("data")).toContain("Found 999 in 5 rows"));
+  running.kill("SIGINT");
+  const { code, stdout, stderr } = await running.ended;
+  expect([code, stderr, Object.keys(JSON.parse(stdout))]).toEqual([0, "", ["url"]]);
+});
+
+test("the command refuses a provider's key and a port in use", async () => {
+  const { market } = await questionMarket(0);
+  const keyFile = join(scratchFolder(), "provider.key");
+  await market.enrol((await createKeyFile(keyFile)).publicKey, "provider");
+  await expect(consoleFor(market, keyFile)).rejects.toThrow(/provider/);
+  const { port } = new URL(await consoleFor(market, market.paths.operatorKey));
+  const { code, stderr } = await cli(["console", ...market.flags, "--port", port]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("it is in use")]);
+});
