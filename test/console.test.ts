@@ -96,13 +96,14 @@ test("a question that cannot be bought says why, in the form's words", async () 
 
 test("Refine fills the form with the same question", async () => {
   const { market, analyst } = await questionMarket();
-  const { page, purchase } = await visit(await consoleFor(market, analyst.keyFile));
+  const { page, text } = await visit(await consoleFor(market, analyst.keyFile));
   const where = ["sex != male", "dose < 8"];
   const asked = { kind: "quantile", variable: "age", at: [0.29, 0.5], bins: [30, 45, 60], margin: 0.07 };
   const { round } = await analyst.ask({ ...asked, where, budget: 5000 });
   const refine = (await page(`round?id=${round}`)).querySelector(".heading .primary").getAttribute("href");
-  const { ask } = await purchase(refine);
-  expect(JSON.parse(ask)).toMatchObject({ ...asked, where: ['sex = "female"', "dose < 8"] });
+  expect(await text(refine)).toContain(
+    "noisebid ask quantile age --where 'sex = female' --where 'dose < 8' --bins 30,45,60 --at 0.29,0.5 --margin 0.07 --share ",
+  );
 });
 
 test("the operator enrols, gives credit and revokes, and bad input changes nothing", async () => {
@@ -131,7 +132,6 @@ test("the command serves a steward beside its agent, with no broker, and logs no
   const { providers } = await analyst.ask({ ...census, entranceReward: 500 });
   await expect(analyst.ask({ ...census, entranceReward: 0 })).rejects.toThrow(/declined/);
   await sites[0].emits("ended");
-  await market.broker.stop();
 
   const running = startCli(["console", "--config", stewardConfig(market, sites[0], budget), "--json"]);
   await running.prints(/\n/);
@@ -139,6 +139,9 @@ test("the command serves a steward beside its agent, with no broker, and logs no
   const { loss, amountMinor } = providers.find(({ key }) => key === sites[0].publicKey);
   const epsilon = `ε ${Number(loss.epsilon.toPrecision(3))}`;
   expect(await text("./")).toContain(`Spent${epsilon}`);
+  await analyst.ask({ ...census, entranceReward: 500 });
+  await market.broker.stop();
+  expect(await text("./")).toContain("on 2 answers");
   expect(await text("questions")).toContain(`Answered${epsilon}${(amountMinor / 100).toFixed(2)} credits`);
   expect(await text("declined")).toMatch(/Mean of age \(years\), by sex.*reward/s);
   await eventually(async () => expect(await text("data")).toContain("Found 999 in 5 rows"));

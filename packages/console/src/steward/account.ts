@@ -1,4 +1,7 @@
-import { Book, type ProviderStatus, readStateFolder, statusOf } from "#provider";
+import { createReadStream } from "node:fs";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { Book, type ProviderStatus, readStateFolder, requireStateFolder, statusOf } from "#provider";
 import { readConfig } from "#provider/config";
 
 export const REFRESH_MS = 3000;
@@ -8,17 +11,32 @@ export interface Account extends ProviderStatus {
   spending: { atMs: number; epsilon: number }[];
 }
 
-export async function readAccount(config: string): Promise<Account> {
-  const settings = await readConfig(config);
+async function replay(stateDir: string, delta: number) {
   const book = new Book();
   const spending: Account["spending"] = [];
-  const key = await readStateFolder(settings.stateDir, (entry) => {
+  const key = await readStateFolder(stateDir, (entry) => {
     book.apply(entry);
-    if (entry.kind === "answer" && settings.budget)
-      spending.push({
-        atMs: book.open.get(entry.round)!.bidAtMs,
-        epsilon: book.spent.epsilon(settings.budget.delta),
-      });
+    if (entry.kind === "answer")
+      spending.push({ atMs: book.open.get(entry.round)!.bidAtMs, epsilon: book.spent.epsilon(delta) });
   });
-  return { ...statusOf(key, book, settings), spending };
+  return { key, book, spending };
+}
+
+/** A long journal is slow to replay, so that is done again only once it has changed. */
+export function accountReader(config: string): () => Promise<Account> {
+  let latest: { edition: string; replayed: ReturnType<typeof replay> } | undefined;
+  return async () => {
+    const settings = await readConfig(config);
+    const { stateDir, budget: { delta = 0 } = {} } = settings;
+    requireStateFolder(stateDir);
+    // The journal starts with its own length and checksum.
+    const header = await text(createReadStream(join(stateDir, "budget.journal"), { end: 63 }));
+    const edition = [stateDir, delta, header].join();
+    if (latest?.edition !== edition) latest = { edition, replayed: replay(stateDir, delta) };
+    const { key, book, spending } = await latest.replayed.catch((error: unknown) => {
+      latest = undefined;
+      throw error;
+    });
+    return { ...statusOf(key, book, settings), spending };
+  };
 }

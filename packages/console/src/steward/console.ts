@@ -1,6 +1,6 @@
 // A steward's console. It reads the agent's files without their lock, and never reaches the market.
 import { type RunningConsole, serve } from "../server.js";
-import { readAccount } from "./account.js";
+import { accountReader } from "./account.js";
 import { budgetPage } from "./budget.js";
 import { dataRoutes } from "./data.js";
 import { declinedPage, questionsPage } from "./questions.js";
@@ -12,10 +12,11 @@ export async function startStewardConsole(options: {
 }): Promise<RunningConsole> {
   const { config, port } = options;
   const data = dataRoutes(config);
+  const readAccount = accountReader(config);
   return serve(
     {
       role: "Steward",
-      key: (await readAccount(config)).publicKey,
+      key: (await readAccount()).publicKey,
       tabs: [
         ["", "Budget"],
         ["questions", "Questions"],
@@ -23,9 +24,9 @@ export async function startStewardConsole(options: {
         ["data", "Data"],
       ],
       pages: {
-        "": async (query) => budgetPage(await readAccount(config), query),
-        questions: async (query) => questionsPage(await readAccount(config), query),
-        declined: async (query) => declinedPage(await readAccount(config), query),
+        "": async (query) => budgetPage(await readAccount(), query),
+        questions: async (query) => questionsPage(await readAccount(), query),
+        declined: async (query) => declinedPage(await readAccount(), query),
         ...data.pages,
       },
       actions: data.actions,
