@@ -1,13 +1,12 @@
 // The console in headless Chromium. Set NOISEBID_SCREENSHOTS to a folder to keep pictures of what was checked.
-import { existsSync } from "node:fs";
 import { createServer } from "node:http";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { AxeBuilder } from "@axe-core/playwright";
-import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { brokerConfig } from "#broker";
 import { startStewardConsole } from "#console";
 import { SigningKey } from "#protocol";
+import { launchChromium } from "../support/chromium.js";
 import { consoleFor, HOSTILE, stewardConfig } from "../support/console.js";
 import { startBroker } from "../support/market.js";
 import { DICTIONARY, patients, questionMarket } from "../support/questions.js";
@@ -17,12 +16,7 @@ const SCREENS = { desktop: { width: 1280, height: 860 }, phone: { width: 360, he
 
 let browser;
 beforeAll(async () => {
-  const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
-    ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)),
-  );
-  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!executablePath) throw new Error("These tests need Chromium. Put it on PATH, or name it in CHROMIUM.");
-  browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  browser = await launchChromium();
 });
 afterAll(() => browser?.close());
 
@@ -33,7 +27,10 @@ async function open(url, screen = "desktop") {
   const page = await context.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url().startsWith(new URL(url).origin) || faults.push(request.url()));
+  page.on(
+    "request",
+    (request) => request.url().startsWith(new URL(url).origin) || faults.push(request.url()),
+  );
   await page.goto(url);
   const press = (name, role = "button") => page.getByRole(role, { name }).first().click();
   return {
@@ -46,7 +43,8 @@ async function open(url, screen = "desktop") {
     /** Accessible, inert and no wider than the screen. */
     async check(name) {
       const shots = process.env.NOISEBID_SCREENSHOTS;
-      if (shots) await page.screenshot({ path: join(shots, `console-${name}-${screen}.png`), fullPage: true });
+      if (shots)
+        await page.screenshot({ path: join(shots, `console-${name}-${screen}.png`), fullPage: true });
       const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
       const found = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
       expect.soft([...faults, ...found].join("\n"), name).toBe("");
@@ -82,6 +80,7 @@ test.each(Object.keys(SCREENS))("each kind of question, from the catalogue, on a
   await choose("Group by", "sex");
   await choose("Condition 1", "age");
   await fill("Value of age", "30");
+  await press(/^Take a census/, "checkbox");
   await fill("Margin", "4");
   await buy("mean", "Mean of age (years) where age >= 30, by sex");
 
@@ -146,18 +145,16 @@ test("a double click, a reload and Back buy once, and the round is live", async 
   });
   const slow = { people: 2000, rows: () => released.then(() => patients(3)) };
   const { market, analyst } = await questionMarket(4, (site) => (site === 3 ? slow : {}));
-  const { page, press, follow, sees, fill, check } = await open(await consoleFor(market, analyst.keyFile));
+  const { page, follow, sees, check } = await open(await consoleFor(market, analyst.keyFile));
   await follow("Mean of age");
-  await press(/^Take a census/, "checkbox");
-  await fill("Entrance reward", "50");
   await page.getByRole("button", { name: /^Buy/ }).dblclick();
-  await sees("Delivered: 3");
+  await sees("Sealed a bid: 3");
   await page.reload();
-  await sees("Bought, awaited: 1");
+  await sees("Awaited: 1");
   await check("live");
   await page.goBack();
   await follow("See its round");
-  await sees("Bought, awaited: 1");
+  await sees("Awaited: 1");
   release();
   await sees("Transcript verified");
   expect(await analyst.list()).toHaveLength(1);
@@ -178,7 +175,9 @@ test("a lost broker shows as such, and the page recovers with what was typed", a
   await startBroker(brokerConfig(market.key, { listen, storeDir: market.paths.store }), market.paths.store);
   await sees("--margin 7");
   expect(await page.locator("#banner").innerText()).toBe("");
-  await eventually(async () => expect((await analyst.catalogue()).providers.every(({ online }) => online)).toBe(true));
+  await eventually(async () =>
+    expect((await analyst.catalogue()).providers.every(({ online }) => online)).toBe(true),
+  );
   await press(/^Buy/);
   await sees("Transcript verified");
 });

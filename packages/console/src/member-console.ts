@@ -12,7 +12,7 @@ export interface ConsoleOptions extends ClientOptions {
   port?: number | undefined;
 }
 
-const LOST_AFTER_MS = 4000;
+const LOST_AFTER_MS = 6000;
 const TRUSTED_FOR_MS = 1000;
 
 /** A request keeps trying for much longer than anyone waits for a page, so one small request speaks for all. */

@@ -33,7 +33,9 @@ import { askOf, type Draft, draftOf } from "./question.js";
 import { questionForm } from "./question-form.js";
 import { inFormWords } from "./wording.js";
 
-const FIRST_BUDGET = "1000";
+const FIRST_BUDGET = 2000;
+/** With fewer sites, the interval across them is seldom within the margin. */
+const CENSUS_BELOW = 10;
 /** The tightest margin in reach takes the most that every provider will give. */
 const ROOM_OVER_TIGHTEST = 2;
 const IN_THE_TILES = ["Question", "Can answer", "Margin", "Planned with", "Privacy", "Cost"];
@@ -123,13 +125,20 @@ ${factList(planFacts(plan).filter(([label]) => !IN_THE_TILES.includes(label)))}
 <h3>The same on a command line</h3>${commandLine(askCommand({ ...ask, where }))}`;
 }
 
+/** A new form gets its ticket and, unless it refines an earlier round, terms to start from. */
+function start(fields: URLSearchParams, { providers }: Catalogue): void {
+  fields.set("ticket", randomHex(8));
+  if (fields.has("margin")) return;
+  fields.set("budget", String(FIRST_BUDGET));
+  if (providers.length === 0 || providers.length >= CENSUS_BELOW) return;
+  fields.set("census", "on");
+  fields.set("reward", significant(FIRST_BUDGET / 2 / providers.length, 1));
+}
+
 export async function askPage(member: Member, fields: URLSearchParams): Promise<Page> {
   const { client } = member;
-  if (!fields.has("ticket")) {
-    fields.set("ticket", randomHex(8));
-    if (!fields.has("budget")) fields.set("budget", FIRST_BUDGET);
-  }
   const [catalogue, { currency }] = await Promise.all([client.catalogue(), client.statement()]);
+  if (!fields.has("ticket")) start(fields, catalogue);
   const draft = draftOf(fields, catalogue.variables);
   const dryRun = await dryRunOf(client, draft, catalogue).catch((error: unknown) =>
     error instanceof NoisebidError && error.code !== "UNAVAILABLE" ? error : Promise.reject(error),

@@ -67,7 +67,7 @@ export function cataloguePage({ variables, providers, people }: Catalogue, query
       html`<a class="button primary" href="ask">Ask a question</a>`,
     )}
 ${tiles(
-  ["People", whole(people), "in the providers' records"],
+  ["People", whole(people), "on record"],
   ["Providers", whole(providers.length), `${whole(online)} online`],
   ["Variables", whole(variables.length), `${whole(offered)} on offer`],
 )}

@@ -1,6 +1,14 @@
 // From the form's fields to a question, and from a round back to the fields.
 import type { Ask } from "#client";
-import { fromMinor, invalidInput, type Question, questionInputOf, quote, type Variable } from "#core";
+import {
+  fromMinor,
+  invalidInput,
+  type Question,
+  questionInputOf,
+  quote,
+  resolveQuestion,
+  type Variable,
+} from "#core";
 import type { Asked, Quote } from "#protocol";
 import { numberIn, toNumber } from "../parts/forms.js";
 
@@ -118,6 +126,15 @@ type QuestionRound = Quote & { asked: Asked };
 export function askedIn({ asked, terms, currency, maxCostMinor }: QuestionRound): Ask {
   const { share, sd, ...question } = questionInputOf(asked.question);
   const isCount = question.kind === "count";
+  const { variables } = asked.question;
+  const isSubjectBinned =
+    isPercent(question.kind) &&
+    variables.some(({ name, kind }) => name === question.variable && kind === "number");
+  if (
+    isSubjectBinned &&
+    `${resolveQuestion({ ...question, bins: undefined }, variables).bins}` === `${question.bins}`
+  )
+    question.bins = undefined;
   return {
     ...question,
     margin: asked.margin,

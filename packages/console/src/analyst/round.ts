@@ -3,7 +3,7 @@ import { auditRound } from "#client";
 import { parse } from "#core";
 import { type RoundView, roundId } from "#protocol";
 import { type Answer, answerCsv, answerOf, askCommand, progressOf, termFacts } from "#report";
-import { answerSection, type Html, html, renderReport } from "#report/page";
+import { answerSection, Html, html, renderReport } from "#report/page";
 import { questionInWords, type RoundState, viewOf } from "#round";
 import { actionForm, hidden } from "../parts/forms.js";
 import { badge, capitalised, card, commandLine, factList, heading, moment } from "../parts/widgets.js";
@@ -22,7 +22,10 @@ const idIn = (query: URLSearchParams): string => parse(roundId, query.get("id") 
 function pageOf(view: RoundView, status: Html, buttons: Html | false, body: Html): Page {
   const { asked, round, openedAtMs } = view;
   const title = capitalised(questionInWords(view));
-  const terms = factList([...termFacts(view).filter(([label]) => label !== "Question" && label !== "Levels"), ["Round", html`<code>${round}</code>`]]);
+  const terms = factList([
+    ...termFacts(view).filter(([label]) => label !== "Question" && label !== "Levels"),
+    ["Round", html`<code>${round}</code>`],
+  ]);
   const command =
     asked &&
     html`<h3>The same on a command line</h3>${commandLine(askCommand({ ...askedIn({ ...view, asked }) }))}`;
@@ -45,6 +48,10 @@ function livePage(view: RoundView, providers: Html): Page {
   const body = html`${card("Progress", progress)}${providers}`;
   return { ...pageOf(view, statusBadge(view), cancel, body), refreshMs: LIVE_MS };
 }
+
+/** Plot labels each group of marks, which ARIA forbids for an element with no role. */
+const withoutMarkLabels = ({ text }: Html): Html =>
+  new Html(text.replace(/(<g\b[^<>]*?) aria-label="[\w -]+"/g, "$1"));
 
 function answerPage(view: RoundView, answer: Answer): Page {
   const { round: id, asked } = view;
@@ -70,7 +77,7 @@ function answerPage(view: RoundView, answer: Answer): Page {
     view,
     html`${statusBadge(view)} ${badge("good", "Transcript verified")}`,
     buttons,
-    html`${!failure && phases(view)}<div class="card" id="answer">${shown}</div>`,
+    html`${!failure && phases(view)}<div class="card" id="answer">${withoutMarkLabels(shown)}</div>`,
   );
 }
 

@@ -17,7 +17,12 @@ const COMMAND = /: noisebid ask .*?(?: \.(?= [A-Z])|$)/g;
 
 /** The library's advice names commands and their flags. Here they are the form and its fields. */
 export const inFormWords = (advice: string): string =>
-  advice.replace(COMMAND, (command) => `, choose Refine${command.includes("--census") ? " and take a census" : ""}.`).replace(FLAGS, (_, stop = "", flag: string) => {
-    const name = FIELD_NAMES[flag]!;
-    return stop ? stop + name.charAt(0).toUpperCase() + name.slice(1) : name;
-  });
+  advice
+    .replace(
+      COMMAND,
+      (command) => `, choose Refine${command.includes("--census") ? " and take a census" : ""}.`,
+    )
+    .replace(FLAGS, (_, stop = "", flag: string) => {
+      const name = FIELD_NAMES[flag]!;
+      return stop ? stop + name.charAt(0).toUpperCase() + name.slice(1) : name;
+    });

@@ -76,6 +76,7 @@ div > .notice + * { margin-top: .5rem; }
 .pager span { margin-right: auto; color: var(--soft); font-size: .85rem; }
 .command { display: flex; align-items: start; gap: .75rem; padding: .7rem .85rem; border-radius: 7px; color: #e6edf6; background: var(--ink); }
 .command code { flex: 1; align-self: center; }
+.command span, .heading time { display: inline-block; }
 .command :focus-visible { outline-color: #fff; }
 `;
 
@@ -105,7 +106,7 @@ details > :not(summary) { margin-top: .6rem; }
 `;
 
 const PAGES = `
-.variables { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(19rem, 100%), 1fr)); gap: 1rem; }
+.variables { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(16rem, 100%), 1fr)); gap: 1rem; }
 .variable { display: flex; flex-direction: column; gap: .35rem; padding: 1rem 1.25rem; }
 .variable :is(p, code) { color: var(--soft); }
 .variable p { flex: 1; margin-bottom: .4rem; font-size: .88rem; }
@@ -133,7 +134,7 @@ const PAGES = `
 .words { margin-bottom: .85rem; font-size: 1.1rem; line-height: 1.35; }
 .plan .tiles { grid-template-columns: 1fr 1fr; gap: .5rem; }
 .plan .tiles > div { padding: .65rem .8rem; border-radius: 7px; background: var(--wash); }
-.plan .tiles b { font-size: 1.2rem; }
+.plan .tiles b { font-size: 1.15rem; letter-spacing: 0; }
 .stale .plan h2::after { content: "Updating…"; float: right; color: var(--soft); font-size: .82rem; font-weight: 400; }
 #answer .answer > .verdicts:first-child { margin-top: 0; }
 .phases { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; gap: .4rem; }
@@ -179,6 +180,9 @@ const NARROW = `
   .condition > :first-child { flex-basis: 100%; }
   .heading .button { padding-inline: .7rem; }
   .phases { grid-auto-flow: row; gap: .2rem; }
+  main > .phases { display: none; }
+  .pairs div { grid-template-columns: 4.5rem minmax(0, 1fr); }
+  #answer { padding-inline: .6rem; }
   .phases li { display: flex; align-items: baseline; justify-content: space-between; padding: .1rem 0 .1rem .6rem; border-top-width: 0; border-left: 4px solid #d5dbe3; }
   .list, .list tbody, .list tr { display: block; }
   .list thead { display: none; }

@@ -56,4 +56,4 @@ export function table(headings: string[], rows: Shown[][], whenEmpty: Shown): Ht
 }
 
 export const commandLine = (command: string): Html =>
-  html`<div class="command"><code id="command">${command}</code><button type="button" class="button small" data-copies="command">Copy</button></div>`;
+  html`<div class="command"><code id="command">${command.split(" ").map((word, at) => html`${at > 0 && " "}<span>${word}</span>`)}</code><button type="button" class="button small" data-copies="command">Copy</button></div>`;
