@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { auditTranscript, verifyTranscript } from "#audit";
 import { decide } from "#coordinator";
 import { SigningKey, transcriptLine } from "#protocol";
+import { answerOf } from "#report";
 import { apply } from "#round";
 import { cli, cliJson } from "./support/cli.js";
 import { coordinator, playRound, providerSigner, wordsOf } from "./support/offline-round.js";
@@ -185,6 +186,19 @@ describe("a coordinator that signs with its real key is caught", () => {
     ["an unopened seal hushed up", resigned(() => ({ unopened: 0 })), /result's unopened/],
   ])("in a sealed round, %s", async (_, cheat, problem) => {
     expect(await failure(linesOf((await playRound(sealedOrder, sealers, cheat)).events))).toMatch(problem);
+  });
+
+  test("a sealed round given up once its bids are known: caught, or at least warned of", async () => {
+    const { events } = played.sealed;
+    const known = events.slice(0, events.findIndex(({ event }) => event === "closed") + 1);
+    const givenUp = (code) => [
+      ...known,
+      ...decide(known.reduce(apply, null), { type: "cancel", reason: { code, message: "" } }, 0, coordinator),
+    ];
+    expect(await failure(linesOf(givenUp("UNAVAILABLE")))).toMatch(/after its seals had closed/);
+    expect(answerOf(await auditTranscript(linesOf(givenUp("INTERNAL")))).warnings.join()).toMatch(
+      /after it knew the bids/,
+    );
   });
 
   test("a shift that is tiny beside the estimate, and large beside its margin", async () => {

@@ -1,25 +1,19 @@
 // What version 1 stored must open in every later version. These samples are never regenerated.
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { jetstreamManager } from "@nats-io/jetstream";
 import { expect, test } from "vitest";
-import { brokerConfig } from "#broker";
-import { marketPaths } from "#cli";
-import { writeKeyFile } from "#protocol";
-import { connectToBroker } from "#transport";
 import { cliJson, ROOT } from "./support/cli.js";
-import { ROWS, startBroker, startRecordedProvider, TestMarket } from "./support/market.js";
+import { ROWS, startRecordedProvider } from "./support/market.js";
 import { sampleKey } from "./support/sample-keys.js";
-import { collect, scratchFolder } from "./support/scratch.js";
+import { copySamples, restoreMarket } from "./support/samples.js";
+import { collect } from "./support/scratch.js";
 
 const SETTLED = "54f6d7a1e1e6af39c85522fa19554518";
 const LEFT_OPEN = "50047a13145bde9f99a64fe4da939c54";
 
 async function sampleFolder() {
-  const folder = scratchFolder();
-  cpSync(`${ROOT}test/formats/v1`, folder, { recursive: true });
-  for (const role of ["coordinator", "operator", "provider"])
-    await writeKeyFile(join(folder, `${role}.key`), sampleKey(role));
+  const folder = await copySamples("v1");
   writeFileSync(join(folder, "data.csv"), `score\n${ROWS.join("\n")}`);
   return folder;
 }
@@ -50,28 +44,7 @@ test("a version 1 config and journal give the same budget, earnings and evidence
 test("a version 1 log gives the same members, ledger and transcript, and its open round carries on", async () => {
   const folder = await sampleFolder();
   const read = (file) => readFileSync(join(folder, file), "utf8");
-  const [key, paths] = [sampleKey("coordinator"), marketPaths(folder)];
-  const { servers } = await startBroker(
-    brokerConfig(key, { listen: { host: "127.0.0.1", port: 0 }, storeDir: paths.store }),
-    paths.store,
-  );
-  const connection = await connectToBroker({ servers }, key);
-  const manager = await jetstreamManager(connection);
-  for (const { config, messages } of JSON.parse(read("streams.json"))) {
-    await manager.streams.add(config);
-    for (const { subject, data } of messages) await manager.jetstream().publish(subject, data);
-  }
-  await connection.close();
-
-  const access = { servers, coordinator: key.publicKey };
-  const market = Object.assign(new TestMarket(), {
-    folder,
-    paths,
-    access,
-    settings: JSON.parse(read("market.json")),
-  });
-  await market.addCoordinator();
-  await market.connect();
+  const market = await restoreMarket(folder);
   expect((await market.operator.members()).map(({ revoked }) => revoked)).toEqual([
     false,
     false,
@@ -85,7 +58,7 @@ test("a version 1 log gives the same members, ledger and transcript, and its ope
   expect((await collect(market.operator.transcript(SETTLED))).join("")).toBe(read("transcript.jsonl"));
 
   expect(await market.operator.show(LEFT_OPEN)).toMatchObject({ status: "bidding", bids: 3, declines: 1 });
-  const provider = await startRecordedProvider({ ...access, stateDir: folder });
+  const provider = await startRecordedProvider({ ...market.access, stateDir: folder });
   await market.operator.cancel(LEFT_OPEN);
   expect(await provider.emits("ended")).toMatchObject({ round: LEFT_OPEN, outcome: "cancelled" });
 });

@@ -12,7 +12,7 @@ const ASK = {
   kind: "mean",
   variable: "age",
   margin: 5,
-  levels: [2, 20],
+  levels: [2, 40],
   defaultPenalty: 7,
   deliveryWindowMs: 4000,
 };
@@ -29,9 +29,12 @@ async function withPuppet(ask = ASK) {
     answer = analyst.ask(ask, { onProgress: (view) => resolve(view.round) });
     answer.catch(reject);
   });
-  await market.reaches(round, { seals: { count: 3, called: false }, bids: 0 });
+  await market.reaches(
+    round,
+    ask.sealed === false ? { bids: 3 } : { seals: { count: 3, called: false }, bids: 0 },
+  );
   const words = wordsOf(puppet.signer, await puppet.status(round), [null, 900]);
-  return { market, analyst, sites, puppet, round, answer, words };
+  return { market, analyst, sites, puppet, round, answer, words, listing };
 }
 
 test("a round cancelled before its seals close shows no cost to anyone", async () => {
@@ -124,4 +127,40 @@ test("signing an opened bid another way does not move the draw, and its nonce do
   const bid = { type: "bid", nonce: "0", sealRoot: "1", signature: "a" };
   expect(bidLeaf({ ...bid, signature: "b" })).toBe(bidLeaf(bid));
   expect(bidLeaf({ ...bid, nonce: "1" })).not.toBe(bidLeaf(bid));
+});
+
+test("an order that cannot clear is refused, so that it shows no costs for free", async () => {
+  const { market } = await questionMarket();
+  const { signer, send } = await market.addPuppet("analyst");
+  const order = {
+    question: { kind: "mean", variable: "age" },
+    margin: 0.001,
+    levels: [2, 20],
+    entranceReward: 50,
+  };
+  const open = signer.sign("open", {
+    order,
+    idempotencyKey: "free",
+    maxCostMinor: null,
+    sentAtMs: Date.now(),
+  });
+  await expect(send(open)).rejects.toMatchObject({ code: "INFEASIBLE" });
+  expect(await market.operator.list()).toEqual([]);
+});
+
+test("a provider cannot list far more people than were enrolled, or offer a level that they cannot meet", async () => {
+  const { puppet, round, listing, analyst, answer } = await withPuppet({ ...ASK, sealed: false });
+  const swollen = puppet.signer.sign("listing", { ...listing, people: 1e9, sentAtMs: Date.now() });
+  await expect(puppet.send(swollen)).rejects.toThrow(/enrolled with 100 rows/);
+  const { first } = wordsOf(puppet.signer, await puppet.status(round), [0, 0]);
+  await expect(puppet.send(first)).rejects.toThrow(/listed people cannot meet/);
+  await analyst.cancel(round);
+  await expect(answer).rejects.toMatchObject({ code: "CANCELLED" });
+});
+
+test("a provider whose seal no longer fits its listing declines, so that the round need not wait", async () => {
+  const { script, open, sent } = await stage({ dictionary: [SCORE], rows: Array(100).fill({ score: 5 }) });
+  script.refusals = { seal: "CONFLICT" };
+  const { round } = await open({ question: { kind: "mean", variable: "score" }, margin: 3, levels: [1, 2] });
+  await eventually(() => expect(sent("decline", round)).toHaveLength(1));
 });

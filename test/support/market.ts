@@ -106,14 +106,14 @@ export class TestMarket {
     this.operator = operator;
   }
 
-  async enrol(key, role, name = `${role}-${++this.members}`) {
-    await this.operator.enrol([{ key, role, name, rows: role === "provider" ? ROWS.length : null }]);
+  async enrol(key, role, name = `${role}-${++this.members}`, rows = ROWS.length) {
+    await this.operator.enrol([{ key, role, name, rows: role === "provider" ? rows : null }]);
   }
 
   async addProvider({ name, ...options } = {}) {
     const stateDir = options.stateDir ?? scratchFolder();
     const provider = await startRecordedProvider({ ...this.access, ...options, stateDir });
-    await this.enrol(provider.publicKey, "provider", name);
+    await this.enrol(provider.publicKey, "provider", name, options.dictionary ? null : undefined);
     return Object.assign(provider, { stateDir });
   }
 

@@ -28,6 +28,9 @@ export async function stage(options = {}) {
         const { type, round, sender } = request;
         script.received.push(request);
         if (type === "estimate" && script.withholdsDeliveryReceipts) return;
+        const code = script.refusals?.[type];
+        if (code)
+          return void message.respond(JSON.stringify({ version: 1, type: "refusal", code, message: "" }));
         const body = type === "discover" ? { rounds: [], askAgainInMs: 60_000 } : {};
         const answer = ["discover", "status", "listing"].includes(type)
           ? coordinator.sign("reply", { to: digestOf(request), body })

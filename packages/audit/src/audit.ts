@@ -27,6 +27,9 @@ import {
 import type { SignatureChecks } from "./signature-checks.js";
 import { solveRound, verifyAllocation } from "./verify-allocation.js";
 
+/** All that may end a sealed round once its costs are showing. Only the first two can be checked, so the rest draw a warning. */
+const FAILURES_TO_CLEAR = ["INFEASIBLE", "PIVOTAL_PROVIDER", "SOLVER_FAILED", "TOO_LARGE", "INTERNAL"];
+
 export class Audit {
   readonly state: RoundState;
   private readonly supervision: Supervision;
@@ -243,8 +246,8 @@ export class Audit {
   /** Anyone may doubt a cancellation, but a claim that the bids could not clear can be checked. */
   private async checkCancellation(code: string): Promise<void> {
     expect(
-      code !== "CANCELLED" || this.state.sealRoot === null,
-      "the round was cancelled at will after its seals had closed",
+      this.state.sealRoot === null || (this.state.status === "clearing" && FAILURES_TO_CLEAR.includes(code)),
+      `the round was cancelled as ${code} after its seals had closed`,
     );
     if (code !== "INFEASIBLE" && code !== "PIVOTAL_PROVIDER") return;
     expect(this.state.status === "clearing", `the round was cancelled as ${code} before bidding had closed`);

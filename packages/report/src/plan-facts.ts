@@ -49,7 +49,7 @@ export function planFacts(plan: Plan): Fact[] {
     [
       "Privacy",
       privacy &&
-        `up to about ε ${significant(privacy.epsilon, 2)} from each of ${plural(privacy.providers, "provider")}`,
+        `about ε ${significant(privacy.epsilon, 2)} from each of ${plural(privacy.providers, "provider")}; more from one that is cheaper than the rest`,
     ],
     [
       "Reward",

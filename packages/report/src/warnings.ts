@@ -1,5 +1,13 @@
 // What a reader must know before trusting an answer. Each warning names its cause, and what to do next.
-import { formatMoney, plural, type QuestionInput, questionInputOf, quote, significant } from "#core";
+import {
+  formatMoney,
+  plural,
+  type QuestionInput,
+  questionInputOf,
+  quote,
+  resolveQuestion,
+  significant,
+} from "#core";
 import { doubtAbout, type RoundState } from "#round";
 import type { Answer } from "./answer-types.js";
 import { askCommand } from "./command-line.js";
@@ -18,7 +26,15 @@ function again(
 ): string {
   const column: QuestionInput = { kind: "mean", variable: announcement.question.column };
   const { share: _, sd: __, ...input } = question ? questionInputOf(question) : column;
-  return askCommand({ ...input, margin: Number(significant(margin, 3)), ...changes });
+  const hasDefaultBins =
+    question?.kind === "quantile" &&
+    `${resolveQuestion({ ...input, bins: undefined }, question.variables).bins}` === `${input.bins}`;
+  return askCommand({
+    ...input,
+    ...(hasDefaultBins && { bins: undefined }),
+    margin: Number(significant(margin, 3)),
+    ...changes,
+  });
 }
 
 function disagreement(state: RoundState, answer: Answer): string | null {
@@ -100,9 +116,21 @@ function doubts(state: RoundState): string[] {
     : found;
 }
 
+function uncheckedCancellation({ result, bidRoot }: RoundState): string | null {
+  const code = result!.cancellation?.code;
+  if (
+    bidRoot === null ||
+    code === undefined ||
+    ["CANCELLED", "INFEASIBLE", "PIVOTAL_PROVIDER"].includes(code)
+  )
+    return null;
+  return `The coordinator ended this round after it knew the bids and the draw. The transcript cannot show that its reason, ${quote(code)}, was true.`;
+}
+
 export const warningsFor = (state: RoundState, answer: Answer): string[] =>
   [
     ...doubts(state),
+    uncheckedCancellation(state),
     atBound(state, answer),
     ...broken(state, answer),
     disagreement(state, answer),

@@ -1,5 +1,5 @@
 // The rules for what a round accepts from a provider. The coordinator enforces them, and the verifier checks that it did.
-import { cellCount, censusBidFault, fromMinor, NoisebidError, plural } from "#core";
+import { cellCount, censusBidFault, fromMinor, NoisebidError, plural, samplingVariance } from "#core";
 import type { BidMessage, Decline, Estimate } from "#protocol";
 import { MAX_COST_MINOR, type Seal, sealHash } from "#protocol";
 import { hasSpoken, spokenCount } from "./phases.js";
@@ -52,7 +52,9 @@ function admitOpening(state: RoundState, bid: BidMessage): void {
 }
 
 function admitCosts(state: RoundState, response: BidMessage): void {
-  const { terms, currency } = state.announcement;
+  const { terms, currency, asked } = state.announcement;
+  const canMeet = (level: number): boolean =>
+    terms.census === true || level > samplingVariance(asked!.question, response.people!);
   if ((response.sealRoot ?? null) !== state.sealRoot) {
     throw new NoisebidError("REPLAYED", "The bid is opened under a root that is not this round's.");
   }
@@ -71,6 +73,11 @@ function admitCosts(state: RoundState, response: BidMessage): void {
   if (response.costs.every((cost) => cost === null)) {
     throw new NoisebidError("MALFORMED", "A bid must offer a level. To offer none, decline.");
   }
+  if (asked && response.costs.some((cost, at) => cost !== null && !canMeet(terms.levels[at]!)))
+    throw new NoisebidError(
+      "MALFORMED",
+      "The bid offers a level that the provider's listed people cannot meet.",
+    );
   const fault = censusBidFault(terms, response.costs);
   if (fault !== null) throw new NoisebidError("MALFORMED", `The bid is refused: ${fault}.`);
 }

@@ -29,7 +29,7 @@ export {
   sealTree,
 } from "./round-state.js";
 export { questionInWords, viewOf } from "./round-view.js";
-export { doubtAbout, isWithinEnrolment, screenEstimate } from "./screening.js";
+export { doubtAbout, isWithinEnrolment, mayList, screenEstimate } from "./screening.js";
 export {
   auctionInTurns,
   auctionOf,

@@ -59,6 +59,7 @@ export interface RoundState {
   readonly bidders: Map<string, Bidder>;
   readonly declines: Map<string, EventOf<"declined">>;
   bidRoot: string | null;
+  closedAtMs: number | null;
   seed: string | null;
   bought: number;
   delivered: number;
@@ -135,6 +136,7 @@ export function applyLine(state: RoundState | null, event: RoundEvent, line: str
     case "closed":
       state.status = "clearing";
       state.bidRoot = event.bidRoot;
+      state.closedAtMs = event.atMs;
       for (const [index, bidder] of biddersInOrder(state).entries()) bidder.index = index;
       break;
     case "allocated":
@@ -188,6 +190,7 @@ function openRound(opening: EventOf<"opened">): RoundState {
     bidders: new Map(),
     declines: new Map(),
     bidRoot: null,
+    closedAtMs: null,
     seed: null,
     bought: 0,
     delivered: 0,

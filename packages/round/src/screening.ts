@@ -16,6 +16,9 @@ export const isWithinEnrolment = (
   enrolledRows: number | null,
 ): boolean => enrolledRows === null || rowsNeeded(question, variance) <= GROWTH_ALLOWED * enrolledRows;
 
+export const mayList = (people: number, enrolledRows: number | null): boolean =>
+  people <= GROWTH_ALLOWED * (enrolledRows ?? Infinity);
+
 /** Why an admitted estimate is impossible, or `null`. */
 export function impossibility(state: RoundState, estimate: Estimate): string | null {
   const { question, asked } = state.announcement;
@@ -48,6 +51,8 @@ export function screenEstimate(state: RoundState, estimate: Estimate): void {
 export function doubtAbout(state: RoundState, estimate: Estimate): string | null {
   const { name, enrolledRows } = state.bidders.get(estimate.sender)!;
   const { question, asked } = state.announcement;
+  if (asked && estimate.rows > (enrolledRows ?? Infinity))
+    return `it lists ${estimate.rows} people, and was enrolled with ${enrolledRows} rows`;
   if (asked)
     return isPossible(designOf(state), siteOf(name, estimate))
       ? null

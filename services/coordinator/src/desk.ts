@@ -1,6 +1,7 @@
 // The requests that any coordinator can answer: those about the market, and those about rounds that nobody runs.
-import { NoisebidError } from "#core";
+import { invalidInput, NoisebidError } from "#core";
 import type { CoordinatorMessage, EndedRound, Query, ReplyBody, Request } from "#protocol";
+import { mayList } from "#round";
 import { offerFor } from "./catalogue/offer.js";
 import type { Context } from "./context.js";
 import { cataloguePage, dictionaryPage } from "./desk/catalogue.js";
@@ -60,6 +61,10 @@ export class Desk {
         return { rounds: await rota.openRounds(), askAgainInMs, rows: caller.rows ?? undefined };
       }
       case "listing":
+        if (!mayList(request.people, caller.rows))
+          throw invalidInput(
+            `This provider was enrolled with ${caller.rows} rows, so it cannot list ${request.people} people. Ask the operator to enrol it again.`,
+          );
         await context.listings.list(request);
         return {};
       case "catalogue":

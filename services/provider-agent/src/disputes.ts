@@ -66,6 +66,16 @@ export function conflictsWith(state: RoundState, round: OpenRound, statement: St
       () => bidder !== undefined && digestOf(bidder.bid) === receipt!.of,
       "leaves out the bid that was signed for",
     ],
+    [
+      call,
+      () => due.outcome !== "defaulted" || !!bidder || state.closedAtMs! >= call!.openingDeadlineMs,
+      "forfeits the seal before the call's deadline",
+    ],
+    [
+      award,
+      () => due.outcome !== "defaulted" || state.result!.endedAtMs >= award!.deliveryDeadlineMs,
+      "records a default before the award's deadline",
+    ],
     [award, () => award!.bidRoot === state.bidRoot, "closes the bids under another root"],
     [
       award,

@@ -1,8 +1,10 @@
 // How much privacy a round may take: the budget, the cap for a round, and the steward's policy for its analyst.
+
 import { type PrivacyLoss, PrivacySpend } from "#core";
 import type { Announcement } from "#protocol";
 import type { Settings } from "./settings.js";
 import type { Book, OpenRound } from "./state/book.js";
+import { lifetimeMs } from "./state/book.js";
 
 /** Between two purchases, an analyst may hold more than half of what is left for this long. */
 const SHORT_HOLD_MS = 600_000;
@@ -21,9 +23,6 @@ export function isAffordable({ budget }: Budgeted, loss: PrivacyLoss, committed:
 
 export const quotaOf = ({ policy }: Pick<Settings, "policy">, analyst: string): number | undefined =>
   policy.quotas?.[analyst] ?? policy.epsilonPerAnalyst;
-
-const lifetimeMs = ({ bidWindowMs, deliveryWindowMs }: Announcement): number =>
-  bidWindowMs + deliveryWindowMs;
 
 /** Why the policy rules a round out, whatever its levels. */
 export function policyObjection({ policy }: Settings, announcement: Announcement): string | null {

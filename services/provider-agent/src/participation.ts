@@ -146,9 +146,16 @@ export class Participation {
     try {
       this.record({ kind: "sealed", round: this.round, receipt: await this.submit(seal) });
     } catch (error) {
-      if (hasCode(error, ...NOT_TAKEN)) return this.end(open, null);
+      if (hasCode(error, ...NOT_TAKEN)) return this.withdraw(open, error);
       throw error;
     }
+  }
+
+  /** A bid that does not fit the listing leaves the round waiting for a word. */
+  private async withdraw(open: OpenRound, refusal: unknown): Promise<void> {
+    await this.end(open, null);
+    if (this.announcement.asked && hasCode(refusal, "CONFLICT"))
+      await this.decline("it was listed anew after the round opened");
   }
 
   private acceptCall(open: OpenRound, call: Call): void {
@@ -179,7 +186,7 @@ export class Participation {
       this.record({ kind: "receipt", round, receipt: await this.submit(open.bid) });
     } catch (error) {
       if (!hasCode(error, ...NOT_TAKEN)) throw error;
-      if (!open.seal) return this.end(open, null);
+      if (!open.seal) return this.withdraw(open, error);
       // Its seal is in the round all the same, so a statement is still to come.
       this.isShutOut = true;
       throw error;

@@ -46,7 +46,7 @@ export interface Policy {
   quotas?: Record<string, number>;
   /** The most that one analyst's open rounds may reserve. By default half of what is left, or all for ten minutes. */
   maxHeldEpsilon?: number;
-  /** Declines rounds whose two windows come to more than this. By default 48 hours. */
+  /** Declines rounds whose windows come to more than this. By default 48 hours. */
   maxHoldMs?: number;
 }
 

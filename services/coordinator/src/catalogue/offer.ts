@@ -1,6 +1,7 @@
 // The terms that an order gets from what is on offer, and who is invited to its round.
+
 import { type Announcement, type EventOf, type Order, type Quote, VERSION as version } from "#protocol";
-import { type Listed, mayAnswer, peopleOf } from "#round";
+import { type Listed, mayAnswer, mayList, peopleOf } from "#round";
 import type { Context } from "../context.js";
 import { quoteFor, type Roster } from "../round/opening.js";
 import { quoteQuestion } from "../round/question-quote.js";
@@ -11,7 +12,11 @@ export const providersOf = ({ members, listings }: Context, position = Infinity)
   members
     .all()
     .filter(({ role, revoked, enrolledAt }) => role === "provider" && !revoked && enrolledAt <= position)
-    .map(({ key, name }) => ({ key, name, listing: listings.of(key) }));
+    .map(({ key, name, rows }) => {
+      const listing = listings.of(key);
+      // The operator may have lowered its rows since it listed.
+      return { key, name, listing: listing && mayList(listing.people, rows) ? listing : null };
+    });
 
 /** The member log must just have been refreshed. */
 export async function offerFor(

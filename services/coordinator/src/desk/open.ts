@@ -7,6 +7,7 @@ import type { Caller } from "../members.js";
 import type { Rota } from "../rota.js";
 import { changingHands } from "../round/answers.js";
 import { openingEvent, orderDigest } from "../round/opening.js";
+import { requireInReach } from "../round/question-quote.js";
 
 /** The round as it was when it opened, or as it ended if it has. */
 export async function openRound(
@@ -47,6 +48,10 @@ export async function openRound(
     );
   }
   const invitations = await invitationsTo(context, invited);
+  requireInReach(
+    quote,
+    invited.filter((_, at) => invitations[at]!.online),
+  );
   const opening = openingEvent(
     { round, analyst, order, quote, roster, seedSalt: randomHex(16) },
     Date.now(),

@@ -1,14 +1,26 @@
 // From a question to a round's terms, by way of the dictionary and the listings.
+
 import {
   type Currency,
+  createProblem,
   DEFAULT_CONFIDENCE,
   describeQuestion,
   NoisebidError,
   resolveQuestion,
   type Variable,
 } from "#core";
+import { requireFeasible } from "#core/solver";
 import type { ColumnQuestion, QuestionOrder, Quote } from "#protocol";
-import { floorsOf, isCensus, type Listed, mayAnswer, type Offeror, peopleOf, targetFor } from "#round";
+import {
+  floorsOf,
+  isCensus,
+  type Listed,
+  mayAnswer,
+  type Offeror,
+  peopleOf,
+  targetFor,
+  termsForPeople,
+} from "#round";
 import { quoteTerms } from "./opening.js";
 
 export function quoteQuestion(
@@ -60,4 +72,25 @@ export function quoteQuestion(
 function summaryOf(words: string): ColumnQuestion {
   const column = words.length > 100 ? `${words.slice(0, 99).replace(/\p{Cs}$/u, "")}…` : words;
   return { column, bounds: [0, 1], populationVariance: 0.25 };
+}
+
+/** A round that cannot clear pays nothing, and would still show its analyst every cost. With a cap, a round always clears. */
+export function requireInReach({ asked, terms }: Quote, online: Listed[]): void {
+  if (!asked || terms.reservePrice !== null) return;
+  const floors = floorsOf(asked.question, online, terms.census ? asked.people : null).map(
+    (floor) => floor * (1 - 1e-9),
+  );
+  const coarsest = Math.max(...terms.levels);
+  const able = online.filter((_, at) => floors[at]! <= coarsest);
+  const offers = floors.flatMap((floor) =>
+    floor <= coarsest ? terms.levels.map((level) => (level >= floor ? 0 : Infinity)) : [],
+  );
+  const among = able.length > 0 ? termsForPeople(terms, asked, peopleOf(able)) : terms;
+  requireFeasible(
+    createProblem(
+      among,
+      Float64Array.from(offers),
+      able.map(({ name }) => name),
+    ),
+  );
 }

@@ -41,13 +41,13 @@ export interface Storage {
   synced(): Promise<void>;
 }
 
+/** A sealed round gives as long to open a seal as to deliver. */
+export const lifetimeMs = ({ asked, bidWindowMs, deliveryWindowMs }: message.Announcement): number =>
+  bidWindowMs + (asked?.sealed ? 2 : 1) * deliveryWindowMs;
+
 /** Letting a reservation lapse is safe, because every answer checks the budget again. */
 export const hasLapsed = ({ announcement, heardAtMs }: OpenRound, now: number): boolean =>
-  now >
-  heardAtMs +
-    (announcement.asked?.sealed ? 2 : 1) * announcement.deliveryWindowMs +
-    announcement.bidWindowMs +
-    RESERVATION_GRACE_MS;
+  now > heardAtMs + lifetimeMs(announcement) + RESERVATION_GRACE_MS;
 
 export class Book {
   spent = PrivacySpend.NONE;
