@@ -53,12 +53,20 @@ export function lossLimit(
     ? undefined
     : (policy.maxHeldEpsilon ?? (isShortHold ? undefined : halfOfWhatIsLeft));
 
-  return (loss) => {
+  const limitOn = (loss: PrivacyLoss): string | null => {
     if (!isAffordable(settings, loss, committed)) return "its privacy budget or its cap for a round";
     if (quota === undefined && mayHold === undefined) return null;
     const holding = held.plus(PrivacySpend.of(loss));
     if (quota !== undefined && !book.spentOn(analyst).plus(holding).fits(quota, budget.delta))
       return "this analyst's quota";
     return mayHold === undefined || holding.fits(mayHold, budget.delta) ? null : "what one analyst may hold";
+  };
+  // Exact sums are slow, and a menu has many levels. Whatever allows one ε allows every smaller one.
+  let allowedEpsilon = 0;
+  return (loss) => {
+    if (loss.noise === "laplace" && loss.epsilon <= allowedEpsilon) return null;
+    const limit = limitOn(loss);
+    if (loss.noise === "laplace" && limit === null) allowedEpsilon = loss.epsilon;
+    return limit;
   };
 }
