@@ -94,6 +94,15 @@ test("a question that cannot be bought says why, in the form's words", async () 
   }
 });
 
+test("a new form starts within the analyst's credit", async () => {
+  const { market, analyst } = await questionMarket();
+  await market.operator.setLimits(analyst.publicKey, { limitMinor: 30_000 });
+  const { post, purchase } = await visit(await consoleFor(market, analyst.keyFile));
+  const form = await purchase("ask");
+  expect(JSON.parse(form.ask)).toMatchObject({ budget: 300, census: true, entranceReward: 50 });
+  expect((await post("buy", form)).next).toMatch(/^round/);
+});
+
 test("Refine fills the form with the same question", async () => {
   const { market, analyst } = await questionMarket();
   const { page, text } = await visit(await consoleFor(market, analyst.keyFile));

@@ -3,6 +3,7 @@ import type { AnalystClient, Ask, Catalogue } from "#client";
 import {
   formatMinor,
   formatMoney,
+  fromMinor,
   hasCode,
   invalidInput,
   NoisebidError,
@@ -13,6 +14,7 @@ import {
   significantUp,
   taggedHash,
 } from "#core";
+import type { AccountStatement } from "#protocol";
 import { askCommand, marginText, type Plan, planFacts } from "#report";
 import { type Html, html } from "#report/page";
 import { roundIdFor } from "#round";
@@ -126,19 +128,27 @@ ${factList(planFacts(plan).filter(([label]) => !IN_THE_TILES.includes(label)))}
 }
 
 /** A new form gets its ticket and, unless it refines an earlier round, terms to start from. */
-function start(fields: URLSearchParams, { providers }: Catalogue): void {
+function start(
+  fields: URLSearchParams,
+  { providers }: Catalogue,
+  { credit, currency }: AccountStatement,
+): void {
   fields.set("ticket", randomHex(8));
   if (fields.has("margin")) return;
-  fields.set("budget", String(FIRST_BUDGET));
+  const budget = Math.min(
+    FIRST_BUDGET,
+    fromMinor(Math.max(0, Number(credit?.freeMinor ?? Infinity)), currency),
+  );
+  fields.set("budget", String(budget));
   if (providers.length === 0 || providers.length >= CENSUS_BELOW) return;
   fields.set("census", "on");
-  fields.set("reward", significant(FIRST_BUDGET / 2 / providers.length, 1));
+  fields.set("reward", significant(budget / 2 / providers.length, 1));
 }
 
 export async function askPage(member: Member, fields: URLSearchParams): Promise<Page> {
   const { client } = member;
-  const [catalogue, { currency }] = await Promise.all([client.catalogue(), client.statement()]);
-  if (!fields.has("ticket")) start(fields, catalogue);
+  const [catalogue, account] = await Promise.all([client.catalogue(), client.statement()]);
+  if (!fields.has("ticket")) start(fields, catalogue, account);
   const draft = draftOf(fields, catalogue.variables);
   const dryRun = await dryRunOf(client, draft, catalogue).catch((error: unknown) =>
     error instanceof NoisebidError && error.code !== "UNAVAILABLE" ? error : Promise.reject(error),
@@ -150,7 +160,7 @@ export async function askPage(member: Member, fields: URLSearchParams): Promise<
   return {
     title: "Ask a question",
     body: html`${heading("Ask a question", "The dry run follows as you type. It uses only public facts, and costs nothing.")}
-<div class="asking">${questionForm(draft, catalogue.variables, isRefused ? null : dryRun.plan, currency.code)}
+<div class="asking">${questionForm(draft, catalogue.variables, isRefused ? null : dryRun.plan, account.currency.code)}
 <section class="card plan" id="plan"><h2>Dry run</h2>${panel}</section></div>`,
   };
 }

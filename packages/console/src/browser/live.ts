@@ -21,10 +21,11 @@ const fieldsOf = (form: HTMLFormElement): URLSearchParams =>
   new URLSearchParams([...new FormData(form)].filter(([, value]) => value !== "") as string[][]);
 
 /** The address holds what was typed, so that a reload loses nothing. It does not keep the secret. */
-function saveInAddress(form: HTMLFormElement | null): void {
+function saveInAddress(form = document.querySelector<HTMLFormElement>("form[data-live=ticket]")): void {
   const query = form ? fieldsOf(form) : new URLSearchParams(location.search);
   query.delete("secret");
-  history.replaceState(null, "", query.size > 0 ? `?${query}` : location.pathname);
+  const search = query.size > 0 ? `?${query}` : "";
+  if (search !== location.search) history.replaceState(null, "", location.pathname + search);
 }
 
 function schedule(delayMs: number): void {
@@ -48,6 +49,7 @@ function show(response: Response, text: string): void {
   document.title = page.title;
   morph(document.querySelector("nav")!, page.querySelector("nav")!);
   morph(main, page.querySelector("main")!);
+  saveInAddress();
   isStale = false;
 }
 
@@ -126,6 +128,6 @@ window.addEventListener("pageshow", ({ persisted }) => {
   schedule(0);
 });
 
-saveInAddress(document.querySelector("form[data-live=ticket]"));
+saveInAddress();
 if (banner.textContent) markStale();
 schedule(restMs());

@@ -169,7 +169,9 @@ const NARROW = `
   main, .top > div { padding-inline: .85rem; }
   main { gap: 1rem; padding-top: 1.25rem; }
   h1 { font-size: 1.35rem; }
-  nav { gap: 0 .75rem; font-size: .82rem; }
+  nav { gap: 0 1.1rem; font-size: .9rem; }
+  nav:has(> :nth-child(5)) { display: grid; grid-template-columns: repeat(3, 1fr); }
+  nav a { justify-content: center; }
   input, select { font-size: 16px; }
   .card { padding-inline: .9rem; }
   .tiles { grid-template-columns: repeat(auto-fit, minmax(40%, 1fr)); gap: .5rem; }

@@ -52,7 +52,7 @@ function surveyed({ path, encoding, layout, rows, people, columns, unmapped, fin
     ["People", whole(people), people === rows && "one for each row"],
     ["Findings", whole(findings.length), toMend > 0 && `${whole(toMend)} to mend`],
   )}
-${card("Findings", findings.length > 0 ? findings.map(findingNotice) : notice("good", "Nothing looks wrong."))}
+${card("Findings", findings.length > 0 ? [findings.map(findingNotice), html`<p class="aside">The flags named are those of <code>noisebid provider init</code>.</p>`] : notice("good", "Nothing looks wrong."))}
 ${card("Columns", counts)}
 ${card(
   "Source",
