@@ -80,9 +80,12 @@ function appFor(site: Site, { guard, folder }: Access): Hono {
       });
     });
   for (const [path, act] of Object.entries(site.actions))
-    app.post(folder + path, async (context) =>
-      context.json({ next: await act(new URLSearchParams(await context.req.text())) }),
-    );
+    app.post(folder + path, async (context) => {
+      const next = await act(new URLSearchParams(await context.req.text()));
+      // A form that was sent before the script had loaded.
+      const isPlain = context.req.header("sec-fetch-mode") === "navigate";
+      return isPlain ? context.redirect(next, 303) : context.json({ next });
+    });
   return app;
 }
 

@@ -129,5 +129,13 @@ window.addEventListener("pageshow", ({ persisted }) => {
 });
 
 saveInAddress();
-if (banner.textContent) markStale();
-schedule(restMs());
+// Someone quick may have changed a field before this script arrived.
+const isChanged = (field: HTMLInputElement | HTMLSelectElement): boolean =>
+  field instanceof HTMLSelectElement
+    ? !field.selectedOptions[0]?.defaultSelected
+    : ["checkbox", "radio"].includes(field.type)
+      ? field.checked !== field.defaultChecked
+      : field.value !== field.defaultValue;
+const fields = main.querySelectorAll<HTMLInputElement | HTMLSelectElement>("[data-live] :is(input, select)");
+if (banner.textContent || [...fields].some(isChanged)) markStale();
+schedule(isStale ? 0 : restMs());

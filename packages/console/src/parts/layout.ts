@@ -32,7 +32,7 @@ export function documentOf({ tabs, role, key }: Site, page: Page, error?: unknow
 <title>${page.title} · noisebid</title>
 <link rel="icon" href="data:image/svg+xml,${encodeURIComponent(MARK.text)}">
 <link rel="stylesheet" href="style.css">
-<script type="module" src="live.js"></script>
+<script type="module" src="live.js" blocking="render"></script>
 </head>
 <body>
 <header class="top"><div>
