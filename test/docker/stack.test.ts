@@ -134,7 +134,7 @@ test("only its agent reaches the database, only to read, with a password that is
   expect(await stack.exec("database", ["psql", "-Atc", "SELECT current_user"])).toBe("postgres\n");
 });
 
-/** Leaves a question in each of its phases, and a column round in delivery. All wait for agent-1 alone. */
+/** Leaves a question in each of its phases, and a column round in bidding. All wait for agent-1 alone. */
 async function holdRounds() {
   await stack.healthyStream();
   await stack.showsOnline(AGENTS);
@@ -143,18 +143,17 @@ async function holdRounds() {
   await stack.reaches(delivering.round, { seals: { count: 3 } });
   await stack.act("pause", "agent-3");
   await stack.act("unpause", "agent-4");
-  const [opening, column] = await Promise.all([ask(), stack.analyst.open(ORDER)]);
+  const opening = await ask();
   await stack.reaches(delivering.round, { bids: 3 });
   await stack.reaches(opening.round, { seals: { count: 3 } });
-  await stack.reaches(column.round, { bids: 3 });
   await stack.act("pause", "agent-1");
   await stack.act("unpause", "agent-3");
-  const sealing = await ask();
+  const [sealing, column] = await Promise.all([ask(), stack.analyst.open(ORDER)]);
 
   await stack.reaches(sealing.round, { status: "bidding", seals: { count: 3, called: false } });
   await stack.reaches(opening.round, { status: "bidding", seals: { count: 4, called: true }, bids: 3 });
-  for (const { round } of [delivering, column])
-    await stack.reaches(round, { status: "delivering", delivered: 3 });
+  await stack.reaches(delivering.round, { status: "delivering", delivered: 3 });
+  await stack.reaches(column.round, { status: "bidding", bids: 3 });
   expect(await stack.operator.credit()).toMatchObject([{ openRounds: 4, heldMinor: 4n * 50_000n }]);
   return [delivering, opening, sealing, column];
 }
