@@ -121,13 +121,12 @@ services:
           postgres --single -D /data/draft -c exit_on_error=on postgres </data/schema.sql >/dev/null
           mv /data/draft /data/cluster
         fi
-        exec postgres -D /data/cluster -c 'listen_addresses=*' -c unix_socket_directories=/tmp
+        exec postgres -D /data/cluster -c 'listen_addresses=*' -c unix_socket_directories=/data
     user: "postgres:1000"
-    environment: { PGHOST: /tmp }
+    environment: { PGHOST: /data }
     healthcheck: { test: ["CMD", "pg_isready"], interval: 2s, start_period: 60s }
     stop_signal: SIGINT
     restart: unless-stopped
-    tmpfs: [/tmp]
     volumes: ["database:/data"]
     networks: [records]
     depends_on: *after-setup

@@ -42,9 +42,12 @@ beforeEach(({ onTestFailed }) =>
 const roundIn = (printed) => /Round +(\w+)/.exec(printed)[1];
 
 /** Resolves once the round is open, with the answer still to come. */
-function ask() {
+function ask(windows) {
   return new Promise((resolve, reject) => {
-    const answer = stack.analyst.ask(QUESTION, { onProgress: ({ round }) => resolve({ round, answer }) });
+    const answer = stack.analyst.ask(
+      { ...QUESTION, ...windows },
+      { onProgress: ({ round }) => resolve({ round, answer }) },
+    );
     answer.catch(reject);
   });
 }
@@ -135,20 +138,20 @@ test("only its agent reaches the database, only to read, with a password that is
 });
 
 /** Leaves a question in each of its phases, and a column round in bidding. All wait for agent-1 alone. */
-async function holdRounds() {
+async function holdRounds(windows) {
   await stack.healthyStream();
   await stack.showsOnline(AGENTS);
   await stack.act("pause", "agent-4");
-  const delivering = await ask();
+  const delivering = await ask(windows);
   await stack.reaches(delivering.round, { seals: { count: 3 } });
   await stack.act("pause", "agent-3");
   await stack.act("unpause", "agent-4");
-  const opening = await ask();
+  const opening = await ask(windows);
   await stack.reaches(delivering.round, { bids: 3 });
   await stack.reaches(opening.round, { seals: { count: 3 } });
   await stack.act("pause", "agent-1");
   await stack.act("unpause", "agent-3");
-  const [sealing, column] = await Promise.all([ask(), stack.analyst.open(ORDER)]);
+  const [sealing, column] = await Promise.all([ask(windows), stack.analyst.open({ ...ORDER, ...windows })]);
 
   await stack.reaches(sealing.round, { status: "bidding", seals: { count: 3, called: false } });
   await stack.reaches(opening.round, { status: "bidding", seals: { count: 4, called: true }, bids: 3 });
@@ -205,7 +208,10 @@ const SCENARIOS = {
 };
 
 test.each(Object.keys(SCENARIOS))("%s", async (name) => {
-  const held = await holdRounds();
+  // An agent's restart is no outage of the market, so it extends nothing, and agent-1 stays paused through them all.
+  const held = await holdRounds(
+    name.includes("one by one") ? { bidWindowMs: 240_000, deliveryWindowMs: 240_000 } : {},
+  );
   rounds.push(...held.map(({ round }) => round));
   const startMs = performance.now();
   const repair = await SCENARIOS[name](held);
