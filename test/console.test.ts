@@ -168,3 +168,16 @@ test("the command refuses a provider's key and a port in use", async () => {
   const { code, stderr } = await cli(["console", ...market.flags, "--port", port]);
   expect([code, stderr]).toEqual([2, expect.stringContaining("it is in use")]);
 });
+
+test("a round can be cancelled from its page while bids are still coming in", async () => {
+  const { market, analyst } = await questionMarket(3, () => ({
+    people: 2000,
+    rows: () => new Promise(() => {}),
+  }));
+  const { text, post, purchase } = await visit(await consoleFor(market, analyst.keyFile));
+  const { next } = await post("buy", await purchase(MEAN));
+  expect(await text(next)).toContain("Cancel the round");
+  const [{ round }] = await analyst.list();
+  expect(await post("cancel", { id: round })).toEqual({ next });
+  expect(await analyst.show(round)).toMatchObject({ status: "cancelled" });
+});

@@ -1,9 +1,10 @@
 // The report in headless Chromium. Set NOISEBID_SCREENSHOTS to a folder to keep pictures of what was checked.
-import { existsSync, readFileSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
-import { chromium } from "playwright-core";
+
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { answerOf, titleOf } from "#report";
+import { launchChromium } from "../support/chromium.js";
 import { cli, cliJson } from "../support/cli.js";
 import { openingFor, playRound } from "../support/offline-round.js";
 import { scratchFile } from "../support/scratch.js";
@@ -134,12 +135,7 @@ const ROUNDS = {
 
 let browser;
 beforeAll(async () => {
-  const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
-    ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)),
-  );
-  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!executablePath) throw new Error("These tests need Chromium. Put it on PATH, or name it in CHROMIUM.");
-  browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  browser = await launchChromium();
 });
 afterAll(() => browser?.close());
 

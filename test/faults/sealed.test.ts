@@ -22,10 +22,7 @@ async function setUp() {
   return { market, coordinator, agents };
 }
 
-const opened = (market, ask) =>
-  new Promise((resolve, reject) =>
-    market.operator.ask(ask, { onProgress: ({ round }) => resolve(round) }).catch(reject),
-  );
+const opened = async (market, ask) => (await market.operator.submit(ask)).round;
 
 async function expectNoForfeit(market, round, agents) {
   const [state] = await expectSettledOnce(market, [round], agents);

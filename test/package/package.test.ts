@@ -1,9 +1,11 @@
 // The project as a stranger gets it: a clone, a tarball and a git URL. It needs the npm registry.
+
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT, start } from "../support/cli.js";
+import { visit } from "../support/console.js";
 import { scratchFolder } from "../support/scratch.js";
 
 async function run(cwd, command, ...args) {
@@ -44,6 +46,23 @@ export const wrong = () => startProvider({ price: pricePerEpsilon("1") });
 console.log(surplus, [connectAnalyst, startCoordinator, NoisebidError].map((each) => typeof each).join());
 `;
 
+/** The page and every file that it names come from the installed package. */
+async function expectWorkingConsole(folder) {
+  const demo = start("node_modules/.bin/noisebid", ["demo", "--console"], { cwd: folder });
+  const address = /http:\/\/127\.0\.0\.1:\S+/;
+  await demo.prints(address);
+  const { get, page } = await visit(address.exec(demo.stdout + demo.stderr)[0]);
+  const home = await page("./");
+  expect(home.body.textContent).toContain("weight");
+  const files = [...home.querySelectorAll("script[src], link[rel=stylesheet]")].map(
+    (each) => each.getAttribute("src") ?? each.getAttribute("href"),
+  );
+  expect(files.length).toBeGreaterThan(1);
+  for (const file of files) expect((await get(file)).status, file).toBe(200);
+  demo.kill("SIGTERM");
+  await demo.ended;
+}
+
 async function expectWorkingInstall(source) {
   const folder = scratchFolder();
   writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
@@ -67,6 +86,7 @@ async function expectWorkingInstall(source) {
     "--json",
   );
   expect(JSON.parse(demo).targetMet).toBe(true);
+  await expectWorkingConsole(folder);
   writeFileSync(join(folder, "consumer.ts"), CONSUMER);
   await run(
     folder,

@@ -37,6 +37,8 @@ export interface Questions {
    * It throws where there is no figure to give, with the reason and what to change.
    */
   ask(ask: Ask, options?: AskOptions): Promise<Answer>;
+  /** The first half of `ask`: it checks the question and opens its round, for `watch` and `answer` to follow. */
+  submit(ask: Ask, options?: Omit<AskOptions, "onProgress">): Promise<RoundView>;
   /** Any ended round's answer, column rounds included, worked out from its verified transcript. */
   answer(round: string): Promise<Answer>;
   /** Where each provider stands in a round. It shows no costs. */

@@ -3,7 +3,7 @@
 import { auditTranscript } from "#audit";
 import { type ErrorCode, hasCode, invalidInput, NoisebidError } from "#core";
 import { exactHint } from "#core/solver";
-import type { QuestionOrder, RoundView } from "#protocol";
+import type { QuestionOrder } from "#protocol";
 import { type Answer, answerOf, type Plan } from "#report";
 import { auctionOf, isCensus, type RoundState, roundIdFor } from "#round";
 import type { Ask, Questions } from "./analyst-types.js";
@@ -55,7 +55,21 @@ export function questionsOver(session: Session, rounds: Rounds): Questions {
       (error: unknown) => (hasCode(error, "UNKNOWN_ROUND") ? false : Promise.reject(error)),
     );
 
+  const submit: Questions["submit"] = async (ask, { onPlan, ...options } = {}) => {
+    const order = await toOrder(ask);
+    // A repeat must find its round, even if that round has spent what the providers had left.
+    if (options.idempotencyKey === undefined || !(await wasOpened(options.idempotencyKey))) {
+      const planned = await plan(order);
+      onPlan?.(planned);
+      const refusal = refusalOf(order, planned);
+      if (refusal) throw refusal;
+      options.maxCostMinor ??= planned.maxCostMinor;
+    }
+    return openRound(session, order, options);
+  };
+
   return {
+    submit,
     dictionary: () => readDictionary(session),
     catalogue: async () => catalogueOf(await readOffer()),
     plan: async (ask) => plan(await toOrder(ask)),
@@ -67,17 +81,8 @@ export function questionsOver(session: Session, rounds: Rounds): Questions {
       );
     },
 
-    async ask(ask, { onPlan, onProgress, ...options } = {}) {
-      const order = await toOrder(ask);
-      // A repeat must find its round, even if that round has spent what the providers had left.
-      if (options.idempotencyKey === undefined || !(await wasOpened(options.idempotencyKey))) {
-        const planned = await plan(order);
-        onPlan?.(planned);
-        const refusal = refusalOf(order, planned);
-        if (refusal) throw refusal;
-        options.maxCostMinor ??= planned.maxCostMinor;
-      }
-      const opened: RoundView = await openRound(session, order, options);
+    async ask(ask, { onProgress, ...options } = {}) {
+      const opened = await submit(ask, options);
       onProgress?.(opened);
       for await (const view of rounds.watch(opened.round)) onProgress?.(view);
       const answered = await answer(opened.round);

@@ -7,7 +7,7 @@ export { RunningProvider } from "./provider.js";
 export { parseSettings } from "./settings.js";
 export { startProvider } from "./start.js";
 export { Book } from "./state/book.js";
-export { openStateFolder, readStateFolder, requireStateFolder } from "./state/folder.js";
+export { editionOf, openStateFolder, readStateFolder, requireStateFolder } from "./state/folder.js";
 export { createJournal, Journal } from "./state/journal.js";
 export { statusOf } from "./status.js";
 export type {

@@ -1,21 +1,15 @@
-import { existsSync } from "node:fs";
 import { type RunningConsole, startConsole, startStewardConsole } from "#console";
-import { invalidInput } from "#core";
 import { aborted, catchInterruptions } from "../interruption.js";
-import { locateMarket, marketPaths } from "../market-settings.js";
+import { clientOptionsFrom } from "../market-client.js";
 import { printJson } from "../output.js";
 import type { ClientFlags } from "../program/options.js";
 
 type Flags = ClientFlags & { config?: string; port?: number };
 
 async function start(flags: Flags): Promise<RunningConsole> {
-  const { config, key, port, timeout: timeoutMs } = flags;
+  const { config, port } = flags;
   if (config !== undefined) return startStewardConsole({ config, port });
-  const { folder, ...market } = await locateMarket(flags);
-  const keyFile = key ?? marketPaths(folder).operatorKey;
-  if (key === undefined && !existsSync(keyFile))
-    throw invalidInput("Name your private key with --key, or a provider's config with --config.");
-  return startConsole({ ...market, keyFile, timeoutMs, port });
+  return startConsole({ ...(await clientOptionsFrom(flags)), port });
 }
 
 export async function serveConsole(flags: Flags): Promise<void> {

@@ -171,15 +171,11 @@ export async function buy(client: AnalystClient, form: URLSearchParams): Promise
   const maxCostMinor = numberIn(form, "maxCostMinor", "The greatest cost");
   if (!ask || !idempotencyKey || maxCostMinor === undefined)
     throw invalidInput("A purchase needs its dry run. Reload the page.");
-  let id: string | undefined;
-  const onProgress = ({ round }: { round: string }): never => {
-    id = round;
-    throw new Error("The round's own page follows it from here.");
-  };
-  await client.ask(JSON.parse(ask), { idempotencyKey, maxCostMinor, onProgress }).catch((error: unknown) => {
-    if (id !== undefined) return;
-    if (!hasCode(error, "UNAVAILABLE")) throw error;
-    throw new NoisebidError("UNAVAILABLE", "The market did not answer. Try again: it will not buy twice.");
-  });
-  return link("round", { id: id! });
+  const { round } = await client
+    .submit(JSON.parse(ask), { idempotencyKey, maxCostMinor })
+    .catch((error: unknown) => {
+      if (!hasCode(error, "UNAVAILABLE")) throw error;
+      throw new NoisebidError("UNAVAILABLE", "The market did not answer. Try again: it will not buy twice.");
+    });
+  return link("round", { id: round });
 }

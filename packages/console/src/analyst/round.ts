@@ -3,7 +3,7 @@ import { auditRound } from "#client";
 import { parse } from "#core";
 import { type RoundView, roundId } from "#protocol";
 import { type Answer, answerCsv, answerOf, askCommand, progressOf, termFacts } from "#report";
-import { answerSection, Html, html, renderReport } from "#report/page";
+import { answerSection, type Html, html, renderReport } from "#report/page";
 import { questionInWords, type RoundState, viewOf } from "#round";
 import { actionForm, hidden } from "../parts/forms.js";
 import { badge, capitalised, card, commandLine, factList, heading, moment } from "../parts/widgets.js";
@@ -49,10 +49,6 @@ function livePage(view: RoundView, providers: Html): Page {
   return { ...pageOf(view, statusBadge(view), cancel, body), refreshMs: LIVE_MS };
 }
 
-/** Plot labels each group of marks, which ARIA forbids for an element with no role. */
-const withoutMarkLabels = ({ text }: Html): Html =>
-  new Html(text.replace(/(<g\b[^<>]*?) aria-label="[\w -]+"/g, "$1"));
-
 function answerPage(view: RoundView, answer: Answer): Page {
   const { round: id, asked } = view;
   const { failure, warnings, seen } = answer;
@@ -77,7 +73,7 @@ function answerPage(view: RoundView, answer: Answer): Page {
     view,
     html`${statusBadge(view)} ${badge("good", "Transcript verified")}`,
     buttons,
-    html`${!failure && phases(view)}<div class="card" id="answer">${withoutMarkLabels(shown)}</div>`,
+    html`${!failure && phases(view)}<div class="card" id="answer">${shown}</div>`,
   );
 }
 

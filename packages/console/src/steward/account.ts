@@ -1,7 +1,4 @@
-import { createReadStream } from "node:fs";
-import { join } from "node:path";
-import { text } from "node:stream/consumers";
-import { Book, type ProviderStatus, readStateFolder, requireStateFolder, statusOf } from "#provider";
+import { Book, editionOf, type ProviderStatus, readStateFolder, statusOf } from "#provider";
 import { readConfig } from "#provider/config";
 
 export const REFRESH_MS = 3000;
@@ -28,10 +25,7 @@ export function accountReader(config: string): () => Promise<Account> {
   return async () => {
     const settings = await readConfig(config);
     const { stateDir, budget: { delta = 0 } = {} } = settings;
-    requireStateFolder(stateDir);
-    // The journal starts with its own length and checksum.
-    const header = await text(createReadStream(join(stateDir, "budget.journal"), { end: 63 }));
-    const edition = [stateDir, delta, header].join();
+    const edition = [stateDir, delta, await editionOf(stateDir)].join();
     if (latest?.edition !== edition) latest = { edition, replayed: replay(stateDir, delta) };
     const { key, book, spending } = await latest.replayed.catch((error: unknown) => {
       latest = undefined;

@@ -13,6 +13,8 @@ export function draw(ariaLabel: string, options: Plot.PlotOptions): Html {
   const frame = { width: WIDTH, height: 250, marginLeft: 48, marginTop: 28, marginBottom: 40 };
   const svg = Plot.plot({ document, ariaLabel, ...frame, ...options });
   svg.querySelector("style")?.remove();
+  // Plot labels each group of marks, which ARIA forbids for an element with no role.
+  for (const group of svg.querySelectorAll("g[aria-label]")) group.removeAttribute("aria-label");
   svg.setAttribute("font-size", "12");
   svg.setAttribute("role", "img");
   return new Html(svg.outerHTML);

@@ -6,7 +6,7 @@ import type { SigningKey } from "#protocol";
 import { createKeyFile, readKeyFile } from "#protocol";
 import { lockFolder } from "#system";
 import { Book, type JournalEntry, parseEntry, type Storage } from "./book.js";
-import { createJournal, damaged, Journal, readJournal } from "./journal.js";
+import { createJournal, damaged, Journal, readHeader, readJournal } from "./journal.js";
 
 const keyPath = (folder: string): string => join(folder, "provider.key");
 const journalPath = (folder: string): string => join(folder, "budget.journal");
@@ -57,4 +57,10 @@ export async function readStateFolder(
   const { publicKey } = await readKeyFile(keyPath(folder));
   await readJournal(journalPath(folder), (record) => onEntry(parseEntry(record)));
   return publicKey;
+}
+
+/** Text that differs whenever the journal does, for a reader that keeps what it has replayed. */
+export function editionOf(folder: string): Promise<string> {
+  requireStateFolder(folder);
+  return readHeader(journalPath(folder));
 }

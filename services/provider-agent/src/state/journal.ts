@@ -1,6 +1,9 @@
 // An append-only file of JSON lines under a header that gives their length and checksum. Lines are synced before
 // the header moves, so a crash can only leave an unacknowledged tail, and a cut or altered file is never taken as whole.
+
+import { createReadStream } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
+import { text } from "node:stream/consumers";
 import { crc32 } from "node:zlib";
 import { fileError, hasCode, messageOf, NoisebidError } from "#core";
 import { createFile, GroupCommit, openAsSoleWriter, type SoleWriter } from "#system";
@@ -129,3 +132,7 @@ export class Journal {
     await file.datasync();
   }
 }
+
+/** Its length and checksum, which change with every write. */
+export const readHeader = (path: string): Promise<string> =>
+  text(createReadStream(path, { end: HEADER_BYTES - 1 }));
