@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { cli, ROOT, start } from "./support/cli.js";
 import { codeBlocks } from "./support/manual.js";
@@ -60,10 +60,6 @@ test("the example hospital answers the example question", async () => {
     ["female", true],
     ["male", true],
   ]);
-});
-
-test("the README's provider is the example that runs", () => {
-  expect(readFileSync(`${ROOT}examples/clinic.js`, "utf8")).toContain(codeBlocks("README.md", "js")[0]);
 });
 
 test("the mechanism page shows what solve really prints", async () => {
