@@ -1,9 +1,23 @@
 // Long computations that a server can run between its other work, and anything else at once.
-import type { Pausable } from "./auction/exact/work.js";
 
-export { inTurns, type Pausable } from "./auction/exact/work.js";
-
+const LONGEST_TURN_MS = 10;
 const ITEMS_BETWEEN_PAUSES = 256;
+
+/** Work that yields wherever it can be paused. */
+export type Pausable<Result> = Generator<void, Result, void>;
+
+/** Runs the work in short turns, so that the event loop goes on serving everything else. */
+export async function inTurns<Result>(work: Pausable<Result>, signal?: AbortSignal): Promise<Result> {
+  for (;;) {
+    const turnEndMs = performance.now() + LONGEST_TURN_MS;
+    do {
+      signal?.throwIfAborted();
+      const step = work.next();
+      if (step.done) return step.value;
+    } while (performance.now() < turnEndMs);
+    await new Promise(setImmediate);
+  }
+}
 
 export function atOnce<Result>(work: Pausable<Result>): Result {
   for (;;) {

@@ -1,6 +1,7 @@
 import { NoisebidError } from "../errors/errors.js";
+import { inTurns } from "../turns.js";
 import { solveExact } from "./exact/exact-solver.js";
-import { inTurns, Work } from "./exact/work.js";
+import { Work } from "./exact/work.js";
 import { solveFast } from "./fast-solver.js";
 import { requireFeasible } from "./feasibility.js";
 import { lotteryMargin } from "./gain.js";

@@ -1,7 +1,8 @@
 import { hasCode, invalidInput } from "../errors/errors.js";
+import { inTurns } from "../turns.js";
 import { type Auction, parseAuction, parseMatrix } from "./auction.js";
 import { solveExact } from "./exact/exact-solver.js";
-import { inTurns, Work } from "./exact/work.js";
+import { Work } from "./exact/work.js";
 import { solveFast } from "./fast-solver.js";
 import { requireFeasible } from "./feasibility.js";
 import { highsRefusal, type Supervision, solveWithHighs } from "./highs-solver.js";

@@ -9,12 +9,15 @@ export const LOSS_UNIT = 10n ** BigInt(DECIMALS);
 const divideUp = (numerator: bigint, denominator: bigint): bigint =>
   (numerator + denominator - 1n) / denominator;
 
+const powers: bigint[] = [];
+const powerOfTen = (exponent: number): bigint => (powers[exponent] ??= 10n ** BigInt(exponent));
+
 /** Reads a number as the decimal that prints for it. */
 export function toLossUnitsUp(value: number): bigint {
   const [mantissa, exponent] = value.toExponential().split("e") as [string, string];
   const digits = mantissa.replace(".", "");
   const shift = DECIMALS + Number(exponent) - (digits.length - 1);
-  return shift >= 0 ? BigInt(digits) * 10n ** BigInt(shift) : divideUp(BigInt(digits), 10n ** BigInt(-shift));
+  return shift >= 0 ? BigInt(digits) * powerOfTen(shift) : divideUp(BigInt(digits), powerOfTen(-shift));
 }
 
 const fromLossUnits = (units: bigint): number => Number(`${units}e-${DECIMALS}`);

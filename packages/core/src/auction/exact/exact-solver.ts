@@ -1,11 +1,13 @@
 // The integer optimum and every VCG payment, as repairs to the LP's solution: see docs/mechanism.md.
+
+import type { Pausable } from "../../turns.js";
 import { reaches } from "../feasibility.js";
 import { type Allocation, costAt, countByRung, menuKey, type Problem, totalGain } from "../problem.js";
 import { type Repair, Search } from "./search.js";
 import { Start } from "./start.js";
 import { settleTies } from "./ties.js";
 import { restate } from "./units.js";
-import type { Pausable, Work } from "./work.js";
+import type { Work } from "./work.js";
 
 /** Solves a feasible auction. `onSolved` hears how many of its n + 1 programs are done. */
 export function* solveExact(

@@ -1,7 +1,9 @@
 // Pisinger's expanding core, met in the middle. docs/mechanism.md has the argument.
+
+import type { Pausable } from "../../turns.js";
 import { type Bounds, type Frontier, Halves, type Moves } from "./frontier.js";
 import type { Start } from "./start.js";
-import { type Pausable, tooHard, type Work } from "./work.js";
+import { tooHard, type Work } from "./work.js";
 
 /** Each pass allows this much more regret than the one before. */
 const WIDENING = 2;

@@ -1,5 +1,6 @@
+import type { Pausable } from "../../turns.js";
 import { compareProviders, costAt, type Problem } from "../problem.js";
-import type { Pausable, Work } from "./work.js";
+import type { Work } from "./work.js";
 
 /**
  * Wherever two providers could swap outcomes at no cost, gives the finer one to the name that sorts first.

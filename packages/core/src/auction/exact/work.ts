@@ -4,10 +4,6 @@ import { NoisebidError } from "../../errors/errors.js";
 const MOST_SETS = 200_000;
 
 const STEPS_BETWEEN_PAUSES = 100_000;
-const LONGEST_TURN_MS = 10;
-
-/** Work that yields wherever it can be paused. */
-export type Pausable<Result> = Generator<void, Result, void>;
 
 /** Counts steps, never time, so that an auction that is solved on one machine is solved on all. */
 export class Work {
@@ -35,16 +31,3 @@ export const tooHard = (): NoisebidError =>
     "The exact solver reached its limit on work before it proved an optimum: too many purchases cost almost the same. " +
       "Use levels whose gains are whole multiples of one unit, as the default menu's are, or the strict guarantee.",
   );
-
-/** Runs the work in short turns, so that the event loop goes on serving everything else. */
-export async function inTurns<Result>(work: Pausable<Result>, signal?: AbortSignal): Promise<Result> {
-  for (;;) {
-    const turnEndMs = performance.now() + LONGEST_TURN_MS;
-    do {
-      signal?.throwIfAborted();
-      const step = work.next();
-      if (step.done) return step.value;
-    } while (performance.now() < turnEndMs);
-    await new Promise(setImmediate);
-  }
-}
