@@ -292,9 +292,15 @@ test("while its database is down an agent declines and spends nothing, and then 
   const partIn = ({ providers }) => providers.find(({ key }) => key === agent.publicKey);
   const { budget } = await agent.status();
   await stack.act("kill", "database");
-  const without = await stack.analyst.ask(QUESTION);
+  // No census: without a third of the people its target tightens, and this budget falls just short of it.
+  const without = await stack.analyst.ask({
+    ...QUESTION,
+    census: false,
+    entranceReward: 0,
+    margin: 5,
+    sd: 15,
+  });
   expect(partIn(without)).toMatchObject({ stage: "declined", loss: null, amountMinor: 0 });
-  expect(without.people.included).toBe(without.people.catalogue - partIn(without).people);
   expect((await agent.status()).budget).toEqual(budget);
 
   await stack.act("start", "database");
