@@ -187,7 +187,7 @@ describe("a coordinator against providers", () => {
   test.each([
     ["paid", 0, /entrance reward promised 5000/],
     ["absent", 0, /signed for one/],
-    ["defaulted", -100_000, /no award ever came/],
+    ["defaulted", -100_000, /no award reached it/],
   ])("with a bid receipt in hand, a statement of %s %i is disputed", async (outcome, amountMinor, reason) => {
     const { provider, open, tell, stateDir } = await stage();
     const { statement } = await open({ entranceReward: 50, defaultPenalty: 1000 });

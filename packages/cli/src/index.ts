@@ -1,7 +1,5 @@
 // `#cli`: what the benchmarks, the deployment and the tests borrow from the command.
 
-export { loadDemoData } from "./demo/data.js";
-export { dealRows } from "./demo/providers.js";
 export { withClient } from "./market-client.js";
 export { createMarket } from "./market-folder.js";
 export { marketPaths } from "./market-settings.js";

@@ -36,8 +36,8 @@ function doubtfulDefault(
   if (estimate) return "the statement records a default, but the provider answered, and no receipt came";
   if (award || wasAway) return null;
   if (seal && !receipt)
-    return `the statement records a default, but ${call ? "the provider opened its seal, and no receipt came" : "its seal was never called for"}`;
-  return "the statement records a default, but no award ever came";
+    return `the statement records a default, but ${call ? "the provider opened its seal, and no receipt came" : "no call for its seal reached it"}`;
+  return "the statement records a default, but no award reached it";
 }
 
 export interface Conflict {
