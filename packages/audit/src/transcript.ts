@@ -18,11 +18,10 @@ const CHUNK_BYTES = 2 ** 20;
 
 /** A file's lines. A byte-order mark and Windows line ends are how it was carried, not part of a record. */
 export async function* readLines(path: string): AsyncGenerator<string> {
-  const decoder = new TextDecoder();
-  let rest = "";
+  let rest: string | undefined;
   try {
-    for await (const chunk of createReadStream(path, { highWaterMark: CHUNK_BYTES })) {
-      const lines = (rest + decoder.decode(chunk, { stream: true })).split("\n");
+    for await (const chunk of createReadStream(path, { encoding: "utf8", highWaterMark: CHUNK_BYTES })) {
+      const lines: string[] = (rest === undefined ? chunk.replace(/^\ufeff/, "") : rest + chunk).split("\n");
       rest = lines.pop()!;
       for (const line of lines) yield line.endsWith("\r") ? line.slice(0, -1) : line;
       if (rest.length > MAX_LINE_LENGTH) break;
@@ -30,7 +29,7 @@ export async function* readLines(path: string): AsyncGenerator<string> {
   } catch (error) {
     throw fileError("read", path, error);
   }
-  if (rest !== "") yield rest;
+  if (rest) yield rest;
 }
 
 function parseLine(line: string): RoundEvent {
