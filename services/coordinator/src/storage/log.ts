@@ -9,6 +9,7 @@ import {
 import { millis } from "@nats-io/transport-node";
 import { messageOf, NoisebidError } from "#core";
 import { CommitAssembler, checked, decodeJson, encodeCommit, type LogRecord, logRecord } from "#protocol";
+import type { FailIfLost } from "./lost-calls.js";
 
 /** Wrong last sequence, and its two forms in a cluster: someone else has written, or is writing. */
 const FENCE_CODES = [10071, 10164, 10158];
@@ -51,6 +52,7 @@ export interface LogSettings {
   maxRecordBytes: number;
   /** Every write goes through this, which may refuse to try it. */
   guard<T>(write: () => Promise<T>): Promise<T>;
+  failIfLost: FailIfLost;
 }
 
 /** A stream as a set of append-only topics, each write fenced on the topic's last sequence. */
@@ -75,9 +77,7 @@ export class Log {
     let last = after;
     for (const record of encodeCommit(events, this.settings.maxRecordBytes)) {
       const fence = { expect: { lastSubjectSequence: last } };
-      ({ seq: last } = await this.settings
-        .guard(() => this.client.publish(`${this.prefix}.${topic}`, record, fence))
-        .catch(unavailable));
+      ({ seq: last } = await this.write(() => this.client.publish(`${this.prefix}.${topic}`, record, fence)));
       first ||= last;
     }
     return { events: [...events], first, last };
@@ -96,9 +96,7 @@ export class Log {
   }
 
   private async read(query: MsgRequest): Promise<FoundRecord | null> {
-    const stored: StoredMsg | null = await this.manager.streams
-      .getMessage(this.stream, query)
-      .catch(unavailable);
+    const stored: StoredMsg | null = await this.answer(this.manager.streams.getMessage(this.stream, query));
     if (stored === null) return null;
     const what = `Record ${stored.seq} of stream ${this.stream}`;
     const record = checked(logRecord, decodeJson(stored.data, what, "STATE_DAMAGED"), what, "STATE_DAMAGED");
@@ -121,9 +119,9 @@ export class Log {
 
   /** Answered only by a leader that is in touch with a quorum. */
   async topics(filter = ">"): Promise<string[]> {
-    const { state, cluster } = await this.manager.streams
-      .info(this.stream, { subjects_filter: `${this.prefix}.${filter}` })
-      .catch(unavailable);
+    const { state, cluster } = await this.answer(
+      this.manager.streams.info(this.stream, { subjects_filter: `${this.prefix}.${filter}` }),
+    );
     // A node cut off from its cluster goes on answering this from its own copy.
     const { leader, replicas = [] } = cluster ?? {};
     const inTouch = replicas.filter(({ offline, active }) => !offline && millis(active) < REPLICA_SILENCE_MS);
@@ -133,8 +131,14 @@ export class Log {
   }
 
   async remove(topic: string): Promise<void> {
-    await this.settings
-      .guard(() => this.manager.streams.purge(this.stream, { filter: `${this.prefix}.${topic}` }))
-      .catch(unavailable);
+    await this.write(() => this.manager.streams.purge(this.stream, { filter: `${this.prefix}.${topic}` }));
+  }
+
+  private write<T>(call: () => Promise<T>): Promise<T> {
+    return this.answer(this.settings.guard(call));
+  }
+
+  private answer<T>(call: Promise<T>): Promise<T> {
+    return this.settings.failIfLost(call).catch(unavailable);
   }
 }

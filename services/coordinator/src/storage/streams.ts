@@ -10,6 +10,7 @@ import type { Logger } from "pino";
 import { type Currency, invalidInput, NoisebidError } from "#core";
 import { MAX_RECORD_BYTES, Subjects, VERSION } from "#protocol";
 import { Log, unavailable } from "./log.js";
+import { watchForLostCalls } from "./lost-calls.js";
 import { causeOf, StorageWatch } from "./watch.js";
 
 /** A list of every open round must fit in one message, beside a round. */
@@ -71,6 +72,7 @@ export async function openLogs(
     // The broker hands a record back in base64.
     maxRecordBytes: Math.min(MAX_RECORD_BYTES, Math.floor(maxPayload / 2)),
     guard: <T>(write: () => Promise<T>): Promise<T> => storage.guard(write),
+    failIfLost: watchForLostCalls(connection),
   };
   const logs = {
     history: new Log(manager, { ...history, ...settings }),
