@@ -38,7 +38,7 @@ async function startAgent(market, ...data) {
     ["provider", "init", ...market.flags, "--data", ...data, ...terms],
     where,
   );
-  await market.enrol(publicKey, "provider");
+  await market.enrol(publicKey, "provider", undefined, PEOPLE.length);
   const agent = startCli(["provider", "run"], where);
   await agent.prints('"connected"');
   return Object.assign(agent, {
