@@ -1,26 +1,8 @@
 // What any member can ask about its own account and its own rounds.
 import { NoisebidError } from "#core";
-import { type AccountStatement, checked, isSignedBy, message, type RoundView } from "#protocol";
+import { type AccountStatement, checked, isSignedBy, message } from "#protocol";
 import type { Session } from "./session.js";
-
-export interface RoundsPage {
-  /** Newest first. A page may be short of its limit, and still not be the last. */
-  rounds: RoundView[];
-  /** Give this as `before` for the next page; `null` on the last. */
-  next: number | null;
-}
-
-export interface AccountClient {
-  /**
-   * This member's statement of account, signed by the market. The operator may name any member's `key`.
-   * It lists the newest payments, after `skipPayments`. Its sums are minor units, as text.
-   */
-  statement(options?: { key?: string; skipPayments?: number }): Promise<AccountStatement>;
-  /** This analyst's open rounds, newest first. The operator sees everyone's. */
-  openRounds(): Promise<RoundView[]>;
-  /** Its ended rounds, a page at a time, however long the history. `limit` is 20 by default, and at most 100. */
-  endedRounds(options?: { before?: number | null; limit?: number }): Promise<RoundsPage>;
-}
+import type { AccountClient } from "./types.js";
 
 export function verifyStatement(value: unknown, market: string): AccountStatement {
   const statement = checked(message.accountStatement, value, "statement", "VERIFICATION_FAILED");

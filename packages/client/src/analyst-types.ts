@@ -1,9 +1,26 @@
-import type { QuestionInput, Variable } from "#core";
+import type { PrivacyLoss, QuestionInput, Variable } from "#core";
 import type { RoundView, Standing } from "#protocol";
 import type { Answer, Plan } from "#report";
-import type { AccountClient } from "./account.js";
-import type { Catalogue } from "./catalogue.js";
-import type { OpenOptions, RoundOrder, Rounds } from "./types.js";
+import type { AccountClient, OpenOptions, RoundOrder, Rounds } from "./types.js";
+
+export interface Catalogue {
+  /** Each variable of the dictionary, with the keys of the providers that offer it, and their people. */
+  variables: (Variable & { providers: string[]; people: number })[];
+  providers: {
+    key: string;
+    name: string;
+    online: boolean;
+    /** The next three are `null` for a provider that sells only columns. */
+    people: number | null;
+    /** Its kind of noise, and the most that it would lose in one round. */
+    cap: PrivacyLoss | null;
+    hasBudget: boolean | null;
+    variables: string[];
+    /** Variables that it mapped before the dictionary changed their unit or categories, or dropped them. */
+    outdated: string[];
+  }[];
+  people: number;
+}
 
 type SharedTerms = Omit<RoundOrder, "column" | "bounds" | "populationVariance" | "targetVariance" | "margin">;
 

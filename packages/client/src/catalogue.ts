@@ -1,35 +1,9 @@
 // What is on offer: the dictionary, and the providers' signed listings.
-import {
-  dictionarySchema,
-  MAX_VARIABLE_BYTES,
-  NoisebidError,
-  type PrivacyLoss,
-  parse,
-  quote,
-  type Variable,
-} from "#core";
+import { dictionarySchema, MAX_VARIABLE_BYTES, NoisebidError, parse, quote, type Variable } from "#core";
 import { isSignedBy, lists, type ReplyBody } from "#protocol";
 import { peopleOf } from "#round";
+import type { Catalogue } from "./analyst-types.js";
 import type { Session } from "./session.js";
-
-export interface Catalogue {
-  /** Each variable of the dictionary, with the keys of the providers that offer it, and their people. */
-  variables: (Variable & { providers: string[]; people: number })[];
-  providers: {
-    key: string;
-    name: string;
-    online: boolean;
-    /** The next three are `null` for a provider that sells only columns. */
-    people: number | null;
-    /** Its kind of noise, and the most that it would lose in one round. */
-    cap: PrivacyLoss | null;
-    hasBudget: boolean | null;
-    variables: string[];
-    /** Variables that it mapped before the dictionary changed their unit or categories, or dropped them. */
-    outdated: string[];
-  }[];
-  people: number;
-}
 
 export type CatalogueEntry = ReplyBody<"catalogue">["providers"][number];
 

@@ -1,9 +1,10 @@
 // `#client`: the analyst's and the operator's client.
 
-export { type RoundsPage, verifyStatement } from "./account.js";
-export type { AnalystClient, Ask, AskOptions } from "./analyst-types.js";
+/** @internal */
+export { verifyStatement } from "./account.js";
+export type { AnalystClient, Ask, AskOptions, Catalogue } from "./analyst-types.js";
+/** @internal */
 export { auditRound } from "./asking.js";
-export type { Catalogue } from "./catalogue.js";
 export { connectAnalyst, connectOperator } from "./connect.js";
 export type { Balance, Credit, Health, Ledger, OperatorClient, Payment } from "./operator-types.js";
-export type { ClientOptions, OpenOptions, RoundOrder } from "./types.js";
+export type { ClientOptions, OpenOptions, RoundOrder, RoundsPage } from "./types.js";

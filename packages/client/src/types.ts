@@ -1,4 +1,4 @@
-import type { Quote, RoundView } from "#protocol";
+import type { AccountStatement, Quote, RoundView } from "#protocol";
 import type { BrokerOptions } from "#transport";
 
 export interface ClientOptions extends BrokerOptions {
@@ -58,4 +58,23 @@ export interface Rounds {
   /** The lines of an ended round's `transcript.jsonl`, each with its line break. */
   transcript(round: string): AsyncIterable<string>;
   close(): Promise<void>;
+}
+
+export interface RoundsPage {
+  /** Newest first. A page may be short of its limit, and still not be the last. */
+  rounds: RoundView[];
+  /** Give this as `before` for the next page; `null` on the last. */
+  next: number | null;
+}
+
+export interface AccountClient {
+  /**
+   * This member's statement of account, signed by the market. The operator may name any member's `key`.
+   * It lists the newest payments, after `skipPayments`. Its sums are minor units, as text.
+   */
+  statement(options?: { key?: string; skipPayments?: number }): Promise<AccountStatement>;
+  /** This analyst's open rounds, newest first. The operator sees everyone's. */
+  openRounds(): Promise<RoundView[]>;
+  /** Its ended rounds, a page at a time, however long the history. `limit` is 20 by default, and at most 100. */
+  endedRounds(options?: { before?: number | null; limit?: number }): Promise<RoundsPage>;
 }

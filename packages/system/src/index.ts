@@ -1,9 +1,11 @@
 // `#system`: what is asked of the operating system: timers, durable files, locks and child processes.
 
 export { Bell, backoffMs } from "./bell.js";
+/** @internal */
 export { Child, serveParent, tellParent } from "./child-process.js";
 export { createFile } from "./files.js";
 export { lockFolder } from "./folder-lock.js";
 export { GroupCommit } from "./group-commit.js";
 export { LOG_LEVELS } from "./log-levels.js";
+/** @internal */
 export { openAsSoleWriter, type SoleWriter } from "./sole-writer.js";

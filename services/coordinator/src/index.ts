@@ -1,11 +1,18 @@
 // `#coordinator`: the service, and its state machine for the simulator.
 
 export { startCoordinator } from "./coordinator.js";
+/** @internal */
 export { balancesOf, emptyBook, fold } from "./money/book.js";
+/** @internal */
 export { decodeBook, encodeBook } from "./money/checkpoints.js";
+/** @internal */
 export { decideHolds, decideLimits, decidePayment, decideStrayHold } from "./money/decide.js";
 export type { Coordinator, CoordinatorOptions } from "./options.js";
+/** @internal */
 export { awardFor, callFor } from "./round/answers.js";
+/** @internal */
 export { decide } from "./round/decide.js";
+/** @internal */
 export { deriveSeed, openingEvent, quoteFor } from "./round/opening.js";
+/** @internal */
 export { quoteQuestion } from "./round/question-quote.js";

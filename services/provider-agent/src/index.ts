@@ -1,4 +1,5 @@
 // `#provider`: the agent, its state and its evidence.
+/** @internal */
 export { Agent, type Observer } from "./agent.js";
 export { countRows } from "./data.js";
 export { checkEvidence, compareWithTranscript } from "./evidence.js";
