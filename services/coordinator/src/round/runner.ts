@@ -141,12 +141,7 @@ export class RoundRunner {
   private async write(events: RoundEvent[]): Promise<void> {
     const { store, metrics } = this.context;
     const stopTimer = metrics.commitSeconds.startTimer();
-    const { opening } = this.state;
-    // A version 1 ledger reads the commit that settles a round, and could not read the cells delivered in it.
-    const settlesAt = opening.announcement.asked ? events.findIndex(({ event }) => event === "posted") : -1;
-    if (settlesAt > 0)
-      this.sequence = (await store.append(opening, events.slice(0, settlesAt), this.sequence)).last;
-    const { first, last } = await store.append(opening, events.slice(Math.max(0, settlesAt)), this.sequence);
+    const { first, last } = await store.append(this.state.opening, events, this.sequence);
     stopTimer();
     this.sequence = last;
     if (events.at(-1)?.event === "ended") await store.archive(this.state, first);
