@@ -23,6 +23,13 @@ const RARER = nines
   .flatMap((code) => [code, -code]);
 const CODES = new Set([...USUAL, ...RARER]);
 
+/** The two values next below a code, to its own number of decimals. A real 99.9 °F comes with 99.8 and 99.7. */
+function neighboursOf(code: number): number[] {
+  const scale = 10 ** (String(code).split(".")[1]?.length ?? 0);
+  return [1, 2].map((step) => (Math.round(code * scale) - Math.sign(code) * step) / scale);
+}
+const NEIGHBOURS = new Set([...USUAL].flatMap(neighboursOf));
+
 export interface LikelyCode {
   code: number;
   count: number;
@@ -33,6 +40,7 @@ export interface LikelyCode {
 export class CodeWatch {
   private readonly seen = new Map<number, { count: number; isOutside: boolean }>();
   // Of the values that look like no code:
+  private readonly neighbours = new Map<number, number>();
   private low = Infinity;
   private high = -Infinity;
   private outside = 0;
@@ -53,6 +61,7 @@ export class CodeWatch {
       else this.seen.set(value, { count: 1, isOutside });
       return;
     }
+    if (lastDigit === 9 && NEIGHBOURS.has(value)) this.neighbours.set(value, this.countOf(value) + 1);
     if (value < this.low) this.low = value;
     if (value > this.high) this.high = value;
     if (isOutside) this.outside++;
@@ -67,6 +76,10 @@ export class CodeWatch {
       .filter(({ code, isLikely, isCertain }) => isCertain || (isLikely && (hasUsual || USUAL.has(code))))
       .map(({ code, count, isCertain }) => ({ code, count, isCertain }))
       .sort((a, b) => a.code - b.code);
+  }
+
+  private countOf(value: number): number {
+    return this.seen.get(value)?.count ?? this.neighbours.get(value) ?? 0;
   }
 
   /** An age of 98 just above an age of 96 is an age. */
@@ -89,10 +102,7 @@ export class CodeWatch {
     const size = Math.abs(code);
     const gap = Math.max(low - code, code - high, 0);
     if (gap === 0) {
-      const neighbours = [1, 2].reduce(
-        (sum, step) => sum + (this.seen.get(code - Math.sign(code) * step)?.count ?? 0),
-        0,
-      );
+      const neighbours = neighboursOf(code).reduce((sum, value) => sum + this.countOf(value), 0);
       const isHeaped = size >= 99 && count > 4 * (neighbours + 1);
       return {
         isLikely: isHeaped,
