@@ -4,8 +4,10 @@ import { solveRound } from "#audit";
 import { decide, openingEvent, quoteFor, quoteQuestion } from "#coordinator";
 import { digestOf, meaningOf, Signer, SigningKey, sealHash, transcriptLine } from "#protocol";
 import { apply, biddersInOrder, isBought } from "#round";
+import { SECRET_KEY } from "./example-key.js";
 
-const marketKey = SigningKey.generate();
+// The keys decide the order of bids and the draw, so only with fixed ones does a seed replay the same round.
+const marketKey = SigningKey.fromSecretText(SECRET_KEY).deriveKey("offline market", "user");
 export const coordinator = new Signer(marketKey, marketKey.publicKey);
 
 const signers = [];

@@ -20,9 +20,7 @@ import {
   sealLeaf,
 } from "#protocol";
 import { chainDigest, roundIdFor } from "#round";
-
-/** The secret key of RFC 8032's first test vector, so that it is nobody's real key. */
-const SECRET_KEY = "SUAJ2YNRTXX72WTAXKCEV5ES5QWMIRCJYVUXWMTJDFYDXLADDSXH6YALCA";
+import { SECRET_KEY } from "./example-key.js";
 
 const DICTIONARY = [
   { name: "age", kind: "number", unit: "years", low: 0, high: 100 },
