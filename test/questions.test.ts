@@ -254,6 +254,8 @@ test("the commands: dictionary, catalogue, ask, and the files that it leaves", a
     code: 3,
     stderr: expect.stringMatching(/out of reach/),
   });
+  const column = ["round", "open", "--column", "aeg", "--bounds", "0,100", "--margin", 5, ...as];
+  expect((await cli([...column, "--dry-run"])).stdout).toMatch(/neither the name nor their reach is checked/);
   const out = scratchFolder();
   const answer = await cliJson([...ask, "--out", out]);
   expect(answer).toMatchObject({

@@ -22,6 +22,9 @@ interface OpenFlags
   watch?: boolean;
 }
 
+const UNCHECKED =
+  '\nProviders do not list their columns, so neither the name nor their reach is checked. "noisebid ask" checks both.';
+
 export async function open(flags: OpenFlags): Promise<void> {
   if (flags.targetVariance === undefined && flags.margin === undefined) throw noTarget();
   const { column, bounds, populationVariance, defaultPenalty, bidWindow, deliveryWindow, idempotencyKey } =
@@ -37,7 +40,7 @@ export async function open(flags: OpenFlags): Promise<void> {
   });
   await withClient(flags, async (client) => {
     const quote = await client.quote(order);
-    if (flags.dryRun) return flags.json ? printJson(quote) : console.log(describeQuote(quote));
+    if (flags.dryRun) return flags.json ? printJson(quote) : console.log(describeQuote(quote) + UNCHECKED);
     console.error(describeQuote(quote));
     const view = await client.open(order, { idempotencyKey, maxCostMinor: quote.maxCostMinor });
     if (flags.watch) {
