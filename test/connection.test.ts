@@ -69,6 +69,16 @@ test("a broker that is slow to greet is not mistaken for one that wants the hand
   expect(connection.info.tls_required).toBe(true);
 });
 
+test("a write that fails as the connection is left does not crash the process", async () => {
+  const { port } = await brokerWith();
+  const connection = await connected({ servers: `127.0.0.1:${port}` });
+  const { socket } = connection.protocol.transport;
+  await reconnects(connection);
+  expect(() =>
+    socket.emit("error", new Error("This socket has been ended by the other party")),
+  ).not.toThrow();
+});
+
 test("the system's authorities are trusted, and with --ca only that one is", async () => {
   const tls = await certificateFor("127.0.0.1");
   const other = await certificateFor("localhost");

@@ -1,5 +1,6 @@
 // The NATS client's transport, over sockets that we dial. Its own dialling checks the certificate of an IP address
 // against "localhost", has to be told of `handshake_first`, and leaves a socket open when it gives up.
+import type { Socket } from "node:net";
 import {
   type ConnectionOptions,
   type NatsConnection,
@@ -21,6 +22,13 @@ export interface Dialler {
   onFailure(server: Server, error: Error, wasGreeted: boolean): void;
 }
 
+/** The client strips a socket of its listeners as it leaves it, when the error of a last write may still be to come. */
+function ignoringLateErrors(socket: Socket): Socket {
+  const strip = socket.removeAllListeners.bind(socket);
+  socket.removeAllListeners = (...event) => strip(...event).on("error", () => {});
+  return socket;
+}
+
 class SocketTransport extends NodeTransport {
   private readonly hangUp = new AbortController();
   private onFailure: ((error: Error) => void) | undefined;
@@ -32,7 +40,7 @@ class SocketTransport extends NodeTransport {
     this.onFailure = (error) => dialler.onFailure(server, error, this.connected);
     const { socket, greeting } = await dialler.dial(server, this.hangUp.signal);
     if (socket.destroyed) throw new Error("the connection was closed");
-    this.socket = socket;
+    this.socket = ignoringLateErrors(socket);
     this.connected = true;
     this.yields.push(greeting);
     this.setupHandlers();
