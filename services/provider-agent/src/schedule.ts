@@ -46,7 +46,8 @@ export class ReadSchedule {
       () => false,
     );
     // A source that hangs holds up the next read for its own slot, and no longer.
-    this.turn = Promise.race([ended, sleep(this.freeAtMs - performance.now(), false, { ref: false })]);
+    const untilFreeMs = Math.max(0, this.freeAtMs - performance.now());
+    this.turn = Promise.race([ended, sleep(untilFreeMs, false, { ref: false })]);
     const succeeded = await ended;
 
     const doubledToCover = (ms: number): number =>

@@ -224,7 +224,7 @@ export class RoundRunner {
     if (this.tenure.signal.aborted) return;
     this.timer = setTimeout(
       () => this.inBackground(this.enforceDeadline()),
-      waitsUntilMs(this.state) - Date.now() + 1,
+      Math.max(0, waitsUntilMs(this.state) - Date.now()) + 1,
     );
   }
 
